@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := $(shell sed -n 's/^ *skerry\.[a-z]* = //p' setup.cfg)
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test lint bench install clean
+
+demo: install
+	$(BIN)/skerry run examples/lolz.toml -o demo.h5 -n 2 --force
+
+# tests/ranks runs on real ranks, where pytest-mpi would otherwise skip it.
+test: install
+	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/ranks
+	$(BIN)/mpiexec -n 4 $(BIN)/pytest -q --with-mpi -p no:cacheprovider tests/ranks
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=.venv/mypy $(BIN)/mypy -p skerry
+
+bench: install
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+install: .venv/installed
+
+# mypy cannot follow package_dir, so it gets a folder of links with the installed layout.
+.venv/installed: setup.cfg pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[mpich,dev]"
+	mkdir -p .venv/mypy/skerry
+	for package in $(PACKAGES); do ln -sfn ../../../$$package .venv/mypy/skerry/$$package; done
+	touch $@
+
+clean:
+	rm -rf .venv build *.egg-info demo.h5*

@@ -1,0 +1,1 @@
+"""What users hand in: text files, keys and formulas, and the error for bad ones."""

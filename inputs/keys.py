@@ -1,0 +1,182 @@
+"""Keys of an experiment, read from the signatures of the parts that use them.
+
+A part (a problem, a crossover, a topology) is a class or function. Each of its parameters is either
+supplied by its builder, such as `n` for a crossover, or is a key that the user sets, validated
+against the parameter's annotation. Validation, `skerry list` and the stored settings all follow.
+"""
+
+import functools
+import inspect
+import re
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from skerry.inputs.errors import InputError, brief, suggestion
+from skerry.inputs.formulas import calculate
+
+REQUIRED: Any = inspect.Parameter.empty
+MAX_TIME = 10**18
+
+Count = Annotated[int, Field(ge=1, le=10**8)]
+Duration = Annotated[int, Field(ge=1, le=MAX_TIME)]
+Moment = Annotated[int, Field(ge=0, le=MAX_TIME)]
+Number = Annotated[float, Field(allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """Annotates a parameter whose key names another part, which is then built in its turn."""
+
+    table: Mapping[str, Callable[..., Any]]
+    default: Any = REQUIRED
+
+
+@dataclass(frozen=True)
+class Key:
+    """One parameter of a part."""
+
+    parameter: str
+    kind: Any
+    default: Any
+
+    @property
+    def name(self) -> str:
+        return self.parameter.rstrip("_")  # `lambda` is reserved in Python.
+
+    @property
+    def choice(self) -> Choice | None:
+        return next((note for note in getattr(self.kind, "__metadata__", ()) if type(note) is Choice), None)
+
+
+@functools.cache
+def keys_of(part: Callable[..., Any]) -> list[Key]:
+    parameters = inspect.signature(part, eval_str=True).parameters.values()
+    return [Key(each.name, Any if each.annotation is REQUIRED else each.annotation, each.default) for each in parameters]
+
+
+def match_name(word: object, names: Mapping[str, Any] | tuple[str, ...]) -> str:
+    """The name that `word` spells, whatever its letter case, hyphens and spaces."""
+    for name in names:
+        if _plain(name) == _plain(str(word)):
+            return name
+    raise InputError(f"unknown name {brief(word)}. {suggestion(str(word), names)}")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_\s]", "", name).lower()
+
+
+class Section:
+    """One table of one configuration. It remembers which keys were read, and their values."""
+
+    def __init__(
+        self, name: str, given: Mapping[str, Any], folder: Path = Path(), problem: "Section | None" = None
+    ) -> None:
+        self.name = name
+        self.given = given
+        self.folder = folder
+        self.resolved: dict[str, Any] = {}
+        self._problem = problem or self
+        self._calculating: set[str] = set()
+
+    def get(self, key: str, kind: Any, default: Any = REQUIRED) -> Any:
+        """The validated value of a key."""
+        if key not in self.given and default is REQUIRED:
+            raise InputError(f"{self.name}.{key} is missing")
+        try:
+            value = self._convert(self.given[key], kind) if key in self.given else default
+        except InputError as error:
+            raise InputError(f"{self.name}.{key}: {error}") from None
+        self.resolved[key] = value
+        return value
+
+    def build(self, part: Callable[..., Any], **supplied: Any) -> Any:
+        """Call a part with what it asks for: supplied values, keys, and the parts that keys name.
+
+        A part whose default depends on other values declares it as None and stores the value it
+        settled on in an attribute of the same name.
+        """
+        arguments = {}
+        for key in keys_of(part):
+            if key.parameter in supplied:
+                arguments[key.parameter] = supplied[key.parameter]
+            elif key.choice:
+                arguments[key.parameter] = self.choose(key.name, key.choice, **supplied)
+            else:
+                arguments[key.parameter] = self.get(key.name, key.kind, key.default)
+        try:
+            built = part(**arguments)
+        except InputError as error:
+            raise InputError(f"[{self.name}] {error}") from None
+        for key in keys_of(part):
+            if arguments[key.parameter] is None and key.parameter not in supplied:
+                self.resolved[key.name] = getattr(built, key.parameter, None)
+        return built
+
+    def pick(self, key: str, choice: Choice) -> Any:
+        """The part that a key names, not yet built."""
+        return choice.table[self.get(key, Literal[tuple(choice.table)], choice.default)]
+
+    def choose(self, key: str, choice: Choice, **supplied: Any) -> Any:
+        """Build the part that a key names."""
+        return self.build(self.pick(key, choice), **supplied)
+
+    def variable(self, name: str) -> float:
+        """The value of one of this section's keys in a formula."""
+        value = self.resolved.get(name, self.given.get(name))
+        if isinstance(value, str) and name not in self.resolved:
+            if name in self._calculating:
+                raise InputError(f"the formula for {name} depends on itself")
+            self._calculating.add(name)
+            value = calculate(value, self.variable)
+            self._calculating.remove(name)
+        if not isinstance(value, int | float):
+            numbers = [key for key, v in {**self.given, **self.resolved}.items() if type(v) in (int, float)]
+            known = f"; it has {', '.join(numbers)}" if numbers else ""
+            raise InputError(f"{name!r} is not a number among the problem's keys{known}")
+        return value
+
+    def _convert(self, value: Any, kind: Any) -> Any:
+        core = _core(kind)
+        if typing.get_origin(core) is Literal:
+            return match_name(value, typing.get_args(core))
+        if core is Path and isinstance(value, str | Path):
+            return self.folder / Path(value).expanduser()
+        if core in (int, float):
+            value = self._number(value)
+        elif core == list[float] and isinstance(value, list):
+            value = [self._number(item) for item in value]
+        try:
+            return _adapter(kind).validate_python(value)
+        except ValidationError as error:
+            first = error.errors()[0]
+            reason = first["msg"].replace("Input should", "must").replace("a valid ", "a ")
+            if first["type"] == "int_from_float":
+                reason = "must be a whole number (a formula can use ceil or floor)"
+            raise InputError(f"{reason}, but is {brief(first['input'])}") from None
+
+    def _number(self, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise InputError(f"must be a number, but is {str(value).lower()}")
+        if isinstance(value, str):
+            return calculate(value, self._problem.variable)
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _core(kind: Any) -> Any:
+    """A type without its constraints and without `| None`."""
+    while typing.get_origin(kind) is Annotated or type(None) in typing.get_args(kind):
+        kind = typing.get_args(kind)[0]
+    return kind
+
+
+@functools.cache
+def _adapter(kind: Any) -> TypeAdapter:
+    return TypeAdapter(kind)

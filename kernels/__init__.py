@@ -1,0 +1,1 @@
+"""How plain classes become compiled code."""
