@@ -1,0 +1,78 @@
+"""From the keys of [islands] to a topology."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import networkx as nx
+from pydantic import Field
+
+from skerry.inputs.errors import InputError, brief
+from skerry.inputs.keys import Section, match_name
+from skerry.inputs.text import read_text
+from skerry.topologies.edge_list import read_edge_list
+from skerry.topologies.generators import TOPOLOGIES, complete, none
+from skerry.topologies.graphml import read_graphml
+from skerry.topologies.own import own_topology
+from skerry.topologies.topology import MAX_ISLANDS, Topology, edge_rows, from_graph
+
+IslandCount = Annotated[int, Field(ge=1, le=MAX_ISLANDS)]
+MAX_FILE_SIZE = 64 << 20
+
+
+def choose_topology(section: Section, seed: int) -> Topology:
+    """The topology that the keys `count`, `topology`, `degree` and `directed` ask for."""
+    count = section.get("count", IslandCount, None)
+    value = section.get("topology", Any, "none")
+    if isinstance(value, nx.Graph):
+        topology = own_topology("graph", value, count, f"{section.name}.topology")
+    elif name := _built_in_name(section, value):
+        topology = section.build(_builder(name), count=count or 1, seed=seed)
+    else:
+        topology = _read_file(section, value, count)
+    section.resolved.update(count=topology.count, topology=topology.name)
+    return topology
+
+
+def _built_in_name(section: Section, value: object) -> str | None:
+    """The name that `value` spells, or None if it is a path."""
+    if isinstance(value, Path):
+        return None
+    if not isinstance(value, str) or "\0" in value:
+        kinds = "a name, the path of an edge-list or GraphML file, or a networkx graph"
+        raise InputError(f"{section.name}.topology: must be {kinds}, but is {brief(value)}")
+    try:
+        return match_name(value, TOPOLOGIES)
+    except InputError as error:
+        if "." in value or "/" in value or any(file.name == value for file in section.folder.glob("*")):
+            return None
+        raise InputError(f"{section.name}.topology: {error}") from None
+
+
+def _read_file(section: Section, given: str | Path, count: int | None) -> Topology:
+    path = section.get("topology", Path)
+    try:
+        text = read_text(path, MAX_FILE_SIZE)
+    except InputError as error:
+        raise InputError(f"{section.name}.topology: {error}") from None
+    remarks: list[str] = []
+    if text.lstrip().startswith("<") or path.suffix.lower() == ".graphml":
+        graph = read_graphml(text, path)
+    else:
+        graph, remarks = read_edge_list(text, path, section.get("directed", bool, False), count)
+    return own_topology(str(given), graph, count, str(path), *remarks)
+
+
+@functools.cache
+def _builder(name: str) -> Callable[..., Any]:
+    """A function with the keys of a generator, which returns its topology from the cache."""
+    return functools.wraps(TOPOLOGIES[name])(lambda **arguments: _generate(name, **arguments))
+
+
+@functools.lru_cache(maxsize=16)
+def _generate(name: str, **arguments: Any) -> Topology:
+    if TOPOLOGIES[name] is complete:
+        count = arguments["count"]
+        return Topology(name, count, edge_rows(none(0)), complete=count > 1)
+    return from_graph(name, TOPOLOGIES[name](**arguments))
