@@ -1,7 +1,10 @@
 """The errors that users see as a message, without a traceback."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
+
+INTERRUPTED = 75
 
 
 class InputError(ValueError):
@@ -24,3 +27,17 @@ def brief(value: object) -> str:
     """A user's value, short enough to quote in a message."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def status_of(error: BaseException) -> int:
+    """The exit status after an error."""
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED
+    return 2 if isinstance(error, InputError) else 1
+
+
+def message_of(error: BaseException) -> str:
+    """What the user reads. Only an error that nobody foresaw comes with its traceback."""
+    if isinstance(error, InputError | JobError | KeyboardInterrupt):
+        return str(error) or "interrupted"
+    return "".join(traceback.format_exception(error)).rstrip()

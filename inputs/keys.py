@@ -7,10 +7,11 @@ against the parameter's annotation. Validation, `skerry list` and the stored set
 
 import functools
 import inspect
+import os
 import re
 import typing
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -22,7 +23,7 @@ from skerry.inputs.formulas import calculate
 REQUIRED: Any = inspect.Parameter.empty
 MAX_TIME = 10**18
 
-Count = Annotated[int, Field(ge=1, le=10**8)]
+Count = Annotated[int, Field(ge=1, le=10**7)]
 Duration = Annotated[int, Field(ge=1, le=MAX_TIME)]
 Moment = Annotated[int, Field(ge=0, le=MAX_TIME)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
@@ -32,10 +33,15 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Annotates a parameter whose key names another part, which is then built in its turn."""
+    """Annotates a parameter whose key names another part, which is then built in its turn.
+
+    A part may define `fits(problem)`. Without a `default`, the first part that fits is taken.
+    """
 
     table: Mapping[str, Callable[..., Any]]
-    default: Any = REQUIRED
+    default: Any = None
+    supplies: Mapping[str, Any] = field(default_factory=dict)  # Arguments that are then no keys.
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # Defaults for the keys of nested parts.
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,10 @@ class Key:
 @functools.cache
 def keys_of(part: Callable[..., Any]) -> list[Key]:
     parameters = inspect.signature(part, eval_str=True).parameters.values()
-    return [Key(each.name, Any if each.annotation is REQUIRED else each.annotation, each.default) for each in parameters]
+    return [
+        Key(each.name, Any if each.annotation is REQUIRED else each.annotation, each.default)
+        for each in parameters
+    ]
 
 
 def match_name(word: object, names: Mapping[str, Any] | tuple[str, ...]) -> str:
@@ -83,17 +92,19 @@ class Section:
         self.given = given
         self.folder = folder
         self.resolved: dict[str, Any] = {}
+        self.variables: dict[str, float] = {}  # Numbers for formulas that are no keys.
         self._problem = problem or self
+        self._defaults: dict[str, Any] = {}
         self._calculating: set[str] = set()
 
     def get(self, key: str, kind: Any, default: Any = REQUIRED) -> Any:
         """The validated value of a key."""
         if key not in self.given and default is REQUIRED:
-            raise InputError(f"{self.name}.{key} is missing")
+            raise InputError(f"{self._dotted(key)} is missing")
         try:
             value = self._convert(self.given[key], kind) if key in self.given else default
         except InputError as error:
-            raise InputError(f"{self.name}.{key}: {error}") from None
+            raise InputError(f"{self._dotted(key)}: {error}") from None
         self.resolved[key] = value
         return value
 
@@ -110,7 +121,9 @@ class Section:
             elif key.choice:
                 arguments[key.parameter] = self.choose(key.name, key.choice, **supplied)
             else:
-                arguments[key.parameter] = self.get(key.name, key.kind, key.default)
+                arguments[key.parameter] = self.get(
+                    key.name, key.kind, self._defaults.get(key.name, key.default)
+                )
         try:
             built = part(**arguments)
         except InputError as error:
@@ -120,17 +133,23 @@ class Section:
                 self.resolved[key.name] = getattr(built, key.parameter, None)
         return built
 
-    def pick(self, key: str, choice: Choice) -> Any:
-        """The part that a key names, not yet built."""
-        return choice.table[self.get(key, Literal[tuple(choice.table)], choice.default)]
-
     def choose(self, key: str, choice: Choice, **supplied: Any) -> Any:
         """Build the part that a key names."""
-        return self.build(self.pick(key, choice), **supplied)
+        problem = supplied.get("problem")
+        fitting = [name for name, part in choice.table.items() if _fits(part, problem)]
+        default = self._defaults.get(key, choice.default or fitting[0])
+        name = self.get(key, Literal[tuple(choice.table)], default)
+        if name not in fitting:
+            raise InputError(
+                f"{self.name}.{key}: {name!r} does not fit this problem; use {', '.join(fitting)}"
+            )
+        self._defaults |= choice.defaults
+        return self.build(choice.table[name], **supplied | dict(choice.supplies))
 
     def variable(self, name: str) -> float:
         """The value of one of this section's keys in a formula."""
-        value = self.resolved.get(name, self.given.get(name))
+        values = {**self.given, **self.resolved, **self.variables}
+        value = values.get(name)
         if isinstance(value, str) and name not in self.resolved:
             if name in self._calculating:
                 raise InputError(f"the formula for {name} depends on itself")
@@ -138,17 +157,20 @@ class Section:
             value = calculate(value, self.variable)
             self._calculating.remove(name)
         if not isinstance(value, int | float):
-            numbers = [key for key, v in {**self.given, **self.resolved}.items() if type(v) in (int, float)]
+            numbers = [key for key, v in values.items() if type(v) in (int, float)]
             known = f"; it has {', '.join(numbers)}" if numbers else ""
             raise InputError(f"{name!r} is not a number among the problem's keys{known}")
         return value
+
+    def _dotted(self, key: str) -> str:
+        return f"{self.name}.{key}" if self.name else key
 
     def _convert(self, value: Any, kind: Any) -> Any:
         core = _core(kind)
         if typing.get_origin(core) is Literal:
             return match_name(value, typing.get_args(core))
         if core is Path and isinstance(value, str | Path):
-            return self.folder / Path(value).expanduser()
+            return self.folder / os.path.expanduser(value)  # noqa: PTH111 (Path's raises for an unknown user)
         if core in (int, float):
             value = self._number(value)
         elif core == list[float] and isinstance(value, list):
@@ -168,6 +190,10 @@ class Section:
         if isinstance(value, str):
             return calculate(value, self._problem.variable)
         return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _fits(part: Any, problem: Any) -> bool:
+    return not hasattr(part, "fits") or part.fits(problem)
 
 
 def _core(kind: Any) -> Any:

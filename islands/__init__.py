@@ -1,0 +1,1 @@
+"""What happens on and between islands: variation, survival, migration and the loop."""

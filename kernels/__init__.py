@@ -1,1 +1,12 @@
-"""How plain classes become compiled code."""
+"""How plain classes become compiled code.
+
+A `Struct` is an ordinary class. `pack` copies a tree of them into one block of memory, and calling a
+method on the result compiles that method, and all that it calls, for exactly these classes.
+"""
+
+from skerry.kernels.compiler import rare
+from skerry.kernels.lowering import copy
+from skerry.kernels.packing import Packed, pack, packed_size
+from skerry.kernels.structs import Many, Sequence, Struct
+
+__all__ = ["Many", "Packed", "Sequence", "Struct", "copy", "pack", "packed_size", "rare"]

@@ -1,0 +1,14 @@
+"""What is optimised: genomes and fitness functions."""
+
+from skerry.problems.prefixes import LeadingOnes, Lolz
+from skerry.problems.problem import Problem
+from skerry.problems.unitation import Jump, OneMax, TwoMax, Unitation
+
+PROBLEMS: dict[str, type[Problem]] = {
+    "onemax": OneMax,
+    "leadingones": LeadingOnes,
+    "twomax": TwoMax,
+    "unitation": Unitation,
+    "jump": Jump,
+    "lolz": Lolz,
+}

@@ -1,0 +1,6 @@
+"""The result file: its layout, writing, reading and exports."""
+
+from skerry.results.export import export
+from skerry.results.reader import Result, load
+
+__all__ = ["Result", "export", "load"]

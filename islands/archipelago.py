@@ -1,0 +1,146 @@
+"""The islands of one rank, taken through runs in stretches of generations."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from skerry.islands.diary import NEVER
+from skerry.islands.evolution import Evolution
+from skerry.islands.island import Island
+from skerry.islands.migration import Migration
+from skerry.kernels import Many, Struct, copy, rare
+from skerry.kernels.hooks import Hook
+from skerry.kernels.random import Seed
+
+UNSTARTED = -1
+# A replay repeats one stretch, so stretches of 1/24 of the run so far add at most 4.2% to it.
+STRETCH_SHARE = 24
+
+
+class Pace(Struct):
+    """How the islands keep in step. None of it shows in the results."""
+
+    def __init__(
+        self, may_overshoot: bool, shortest: int, linked: bool, exchange: Callable, agree: Callable
+    ) -> None:
+        self.may_overshoot = may_overshoot  # Whether an island can pass the generation in which another hits.
+        self.shortest = shortest
+        self.linked = linked  # Whether other ranks hold islands of the same run.
+        self.exchange = Hook(exchange)
+        self.agree = Hook(agree)
+        self.votes = np.zeros(2, np.int64)
+
+    def stretch(self, now: int) -> int:
+        return max(self.shortest, now // STRETCH_SHARE) if self.may_overshoot else NEVER
+
+
+class Archipelago(Struct):
+    """Islands run one after another from migration to migration, which keeps each in the cache."""
+
+    def __init__(
+        self,
+        evolution: Evolution,
+        migration: Migration,
+        pace: Pace,
+        blank: Island,
+        count: int,
+        seed: int,
+        budget: int,
+    ) -> None:
+        self.evolution = evolution
+        self.migration = migration
+        self.pace = pace
+        self.seed = Seed(seed)
+        self.budget = budget
+        self.blank = blank
+        self.islands = Many(blank, count)
+        self.saved = Many(blank, count if pace.may_overshoot else 0)
+        self.run = 0
+        self.now = UNSTARTED  # The generation that all islands have completed.
+        self.last = budget  # The generation that ends this run, if the goal does not.
+        self.hit = NEVER  # The earliest generation known to meet the goal.
+
+    def work(self, end: int, quota: int) -> int:
+        """Go on for `quota` generations or until run `end` is next. Returns what is left of the quota."""
+        while quota > 0 and self.run < end:
+            before = self.now
+            if before == UNSTARTED:
+                self.start()
+            else:
+                self.stretch(min(before + min(quota, self.pace.stretch(before)), self.last))
+            quota -= self.now - before
+            if self.now >= min(self.hit, self.last):
+                self.evolution.log.close_run(self.islands, self.hit == self.now)
+                self.run += 1
+                self.now = UNSTARTED
+        return quota
+
+    @rare
+    def start(self) -> None:
+        self.now, self.last, self.hit = 0, self.budget, NEVER
+        self.evolution.log.run = self.run
+        for index in range(len(self.islands)):
+            island = self.islands[index]
+            copy(island, self.blank)
+            island.number = self.migration.first_island + index
+            island.random.start(self.seed, self.run, island.number)
+            if self.migration.has_receiver and island.number == 0:
+                island.offspring = 0
+            self.evolution.populate(island)
+            if island.solved:
+                self.hit = 0
+        self.agree()
+
+    def stretch(self, end: int) -> None:
+        """Advance to generation `end`. If an island went past the hitting time, go back and replay to it."""
+        start = self.now
+        if self.pace.may_overshoot and end > start + 1:
+            copy(self.saved, self.islands)
+        self.advance(end)
+        if self.agree() > self.hit:
+            copy(self.islands, self.saved)
+            self.now = start
+            self.evolution.log.muted = True
+            self.advance(self.hit)
+            self.evolution.log.muted = False
+        self.now = min(end, self.hit)
+
+    @rare
+    def advance(self, end: int) -> None:
+        due = self.migration.next_after(self.now)
+        # Other ranks do not know of a hit before the stretch ends, and wait for mail until then.
+        while self.now < end and (self.now < self.hit or self.pace.linked):
+            first = self.now + 1
+            if first == due:
+                self.migrate(first)
+                due += self.migration.interval
+            self.now = min(end, due - 1)
+            for island in self.islands:
+                self.evolution.evolve(island, first, min(self.now, self.hit))
+                if island.solved:
+                    self.hit = min(self.hit, island.generation)
+
+    def migrate(self, generation: int) -> None:
+        running = generation <= self.hit
+        if running:
+            for island in self.islands:
+                island.generation = generation
+                self.migration.emigrate(island)
+        if self.pace.linked:
+            self.pace.exchange.call()
+        if running:
+            self.migration.sort_mail()
+            for island in self.islands:
+                self.migration.immigrate(island, self.evolution)
+
+    @rare
+    def agree(self) -> int:
+        """Settle the hitting time with the other ranks. Returns the furthest generation of any island."""
+        votes = self.pace.votes
+        votes[0], votes[1] = -self.hit, 0
+        for island in self.islands:
+            votes[1] = max(votes[1], island.generation)
+        if self.pace.linked:
+            self.pace.agree.call()
+        self.hit = -votes[0]
+        return votes[1]

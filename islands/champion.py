@@ -1,0 +1,46 @@
+"""The best solution that an island has ever created."""
+
+from typing import Any
+
+import numpy as np
+
+from skerry.kernels import Struct, copy, rare
+from skerry.problems.solutions import Solution
+
+
+class Champion(Struct):
+    """The earliest best solution, kept at a cost that does not grow with n.
+
+    While offspring succeed a lone parent, `lag` collects their changes, and an improvement applies
+    those instead of copying the genome. A lag that outgrows the genome is dropped.
+    """
+
+    def __init__(self, blank: Solution) -> None:
+        self.solution = blank
+        self.fitness = -np.inf
+        self.generation = 0
+        self.lag = blank.new_change(blank.genes.nbytes // 32)
+        self.in_step = False  # Whether `solution` plus `lag` is the island's only member.
+
+    def follow(self, change: Any) -> None:
+        """Note a change of the island's only member."""
+        if self.in_step and len(self.lag) + len(change) <= len(self.lag.steps):
+            for step in change:
+                self.lag.add(step)
+        else:
+            self.in_step = False
+
+    @rare
+    def take(self, x: Any, generation: int) -> None:
+        if self.in_step:
+            self.solution.apply(self.lag)
+        else:
+            copy(self.solution, x)
+        self.lag.count = 0
+        self.fitness = x.fitness
+        self.generation = generation
+
+    def beats(self, other: "Champion") -> bool:
+        if self.fitness == other.fitness:
+            return self.generation < other.generation
+        return self.fitness > other.fitness

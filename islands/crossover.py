@@ -1,0 +1,87 @@
+"""Crossover operators."""
+
+from typing import Any
+
+from skerry.inputs.errors import InputError
+from skerry.inputs.keys import Count
+from skerry.islands.mutation import Operator
+from skerry.islands.picker import Picker
+from skerry.kernels import Struct
+from skerry.kernels.random import Random
+from skerry.problems.bits import Bits, Flips
+
+
+class Crossover(Operator):
+    def cross(self, x: Any, y: Any, change: Any, random: Random) -> None:
+        """Append the steps that turn x into a child of x and y."""
+        raise NotImplementedError
+
+
+class Uniform(Crossover):
+    """Each bit comes from either parent."""
+
+    def __init__(self, n: int) -> None:
+        self.most_steps = n
+
+    def cross(self, x: Bits, y: Bits, change: Flips, random: Random) -> None:
+        for index in range(len(x.genes)):
+            different = x.genes[index] ^ y.genes[index]
+            if different:
+                change.add_word(index, different & random.word())
+
+
+class KPoint(Crossover):
+    """The parents take turns between `points` distinct cuts."""
+
+    first_gap = 1
+
+    def __init__(self, n: int, points: Count) -> None:
+        self.gaps = n - self.first_gap
+        if points > self.gaps:
+            raise InputError(
+                f"this crossover makes {points} distinct cuts, but n = {n} has room for {self.gaps}"
+            )
+        self.points = points
+        self.most_steps = n
+        self.picker = Picker(n)
+        self.picked = Flips(points)
+        self.cuts = Bits(n, Struct())
+
+    def cross(self, x: Bits, y: Bits, change: Flips, random: Random) -> None:
+        self.picked.count = 0
+        self.picker.pick(self.points, self.gaps, self.picked, random)
+        for gap in self.picked:
+            self.cuts.flip(self.first_gap + gap)
+        from_y = 0
+        for index in range(len(x.genes)):
+            # A bit comes from y if an odd number of cuts lie before it: a running XOR.
+            parity = self.cuts.genes[index]
+            for level in range(6):
+                parity ^= parity << (1 << level)
+            from_y = parity ^ from_y >> 63
+            change.add_word(index, (x.genes[index] ^ y.genes[index]) & from_y)
+            self.cuts.genes[index] = 0
+
+
+class OnePoint(KPoint):
+    """A prefix of one parent, and the rest of the other."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, 1)
+
+
+class TwoPoint(KPoint):
+    """Two distinct cuts in the string closed to a ring."""
+
+    first_gap = 0
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, 2)
+
+
+CROSSOVERS: dict[str, type[Crossover]] = {
+    "uniform": Uniform,
+    "one-point": OnePoint,
+    "two-point": TwoPoint,
+    "k-point": KPoint,
+}

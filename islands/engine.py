@@ -1,0 +1,76 @@
+"""Python's handle on a compiled archipelago."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from skerry.islands.archipelago import Archipelago, Pace
+from skerry.islands.crossover import CROSSOVERS
+from skerry.islands.evolution import Evolution
+from skerry.islands.island import Island
+from skerry.islands.log import Log
+from skerry.islands.migration import Migration
+from skerry.islands.model import Model
+from skerry.islands.routes import Link, Routes
+from skerry.kernels import pack, packed_size
+from skerry.kernels.packing import leaves, rows_of
+
+TABLES = ("trajectories", "migrations", "populations", "runs")
+# Takes a table's name and columns. The arrays are views, valid during the call only.
+Sink = Callable[[str, dict[str, np.ndarray]], None]
+
+
+class Engine:
+    """Runs one rank's islands of a model, and hands their rows to a sink.
+
+    Rows of generations after a run's end may arrive too, from islands that went past the hitting time.
+    """
+
+    def __init__(self, model: Model, routes: Routes, sink: Sink, link: Link | None = None) -> None:
+        self._sink, self._link = sink, link
+        self._plan = self._assemble(model, routes)
+        self.state: Any = None
+
+    @property
+    def size(self) -> int:
+        """The bytes that `allocate` takes."""
+        return packed_size(self._plan)
+
+    def allocate(self) -> None:
+        self.state = pack(self._plan)
+        mail = self.state.migration.mail
+        self._boxes = rows_of(mail).reshape(len(self.state.migration.senders), -1)
+
+    def drain(self) -> None:
+        """Hand over all rows that are still buffered."""
+        for table in TABLES:
+            self._drain(table)
+
+    def _drain(self, table: str) -> None:
+        buffer = getattr(self.state.evolution.log, table)
+        if count := buffer.count:
+            self._sink(table, {name: column[:count] for name, column in leaves(buffer.rows)})
+            buffer.count = 0
+
+    def _exchange(self) -> None:
+        assert self._link
+        self._link.exchange(self._boxes)
+
+    def _agree(self) -> None:
+        assert self._link
+        self._link.maximum(self.state.pace.votes)
+
+    def _assemble(self, model: Model, routes: Routes) -> Archipelago:
+        problem, algorithm, blank = model.problem, model.algorithm, model.problem.genome()
+        capacity = model.mu + model.lambda_
+        log = Log(model.log, problem, capacity, self._drain)
+        evolution = Evolution(problem, algorithm.variation, model.mu, model.lambda_, model.stop, log)
+        crossover: Any = next(kind for kind in CROSSOVERS.values() if kind.fits(problem))
+        migration = Migration(model.migration, model.topology, routes, blank, capacity, crossover(problem.n))
+        # Agreeing with other ranks costs as much as some hundred cheap generations.
+        shortest = 1 if problem.costly else max(16, min(512, 8 * migration.interval)) if self._link else 16
+        may_overshoot = model.topology.count > 1 and model.stop.goal != "none"
+        pace = Pace(may_overshoot, shortest, self._link is not None, self._exchange, self._agree)
+        island = Island(blank, algorithm.survival, model.mu, model.lambda_, 0)
+        return Archipelago(evolution, migration, pace, island, len(routes.islands), model.seed, model.budget)

@@ -1,0 +1,128 @@
+"""The loop: what happens on one island in one generation."""
+
+from typing import Any
+
+from skerry.islands.island import Island
+from skerry.islands.log import Log
+from skerry.islands.stop import Stop
+from skerry.islands.survival import COMPETES, SUCCEEDS_PARENT
+from skerry.islands.variation import Variation
+from skerry.kernels import Struct, copy, rare
+from skerry.problems.problem import Problem
+
+
+class Evolution(Struct):
+    """What the islands of a rank share: the problem, the operators, the goal and the log."""
+
+    def __init__(
+        self, problem: Problem, variation: Variation, mu: int, lambda_: int, stop: Stop, log: Log
+    ) -> None:
+        self.problem = problem
+        self.variation = variation
+        self.mu = mu
+        self.skips_clones = mu == lambda_ == 1  # A lone parent and its clone are the same population.
+        self.threshold = stop.threshold
+        self.log = log
+        self.change = problem.genome().new_change(variation.most_steps)
+        self.newcomer = problem.genome()
+        self.parent_notes = self.newcomer.notes
+
+    @rare
+    def evolve(self, island: Island, first: int, last: int) -> None:
+        """Run generations `first` to `last`, or up to the one that meets the goal."""
+        for generation in range(first, last + 1):
+            island.generation = generation
+            for number in range(island.offspring):
+                self.breed(island, number)
+            island.evaluations += island.offspring
+            if len(island.brood):
+                self.select(island)
+            if generation >= island.diary.due:
+                self.log.sample(island)
+            if island.solved:
+                break
+
+    def breed(self, island: Island, number: int) -> None:
+        """Create an offspring in its parent's place, and copy it only if it has to compete."""
+        change = self.change
+        change.count = 0
+        x, mate = self.variation.vary(island, number, change)
+        if not len(change) and self.skips_clones:
+            return
+        copy(self.parent_notes, x.notes)
+        x.apply(change)
+        fitness = self.changed_fitness(x, change)
+        fate = island.survival.fate(fitness, x.fitness)
+        if fate == SUCCEEDS_PARENT:
+            island.champion.follow(change)
+            if fitness != x.fitness:
+                self.succeed(island, x, fitness)
+            return
+        if fate == COMPETES:
+            self.enlist(island, x, mate, fitness)
+        x.revert(change)
+        copy(x.notes, self.parent_notes)
+
+    def changed_fitness(self, x: Any, change: Any) -> float:
+        if not len(change):
+            return x.fitness
+        return self.problem.sign * self.problem.after_change(x, change, self.problem.sign * x.fitness)
+
+    @rare
+    def succeed(self, island: Island, x: Any, fitness: float) -> None:
+        """The offspring x, which differs in fitness from its parent, stays in the parent's place."""
+        x.fitness = fitness
+        if self.judge(island, x):
+            island.champion.in_step = True
+        self.notice(island)
+
+    @rare
+    def enlist(self, island: Island, x: Any, mate: Any, fitness: float) -> None:
+        """Copy the offspring x, which stands in its parent's place, to the brood."""
+        child = island.brood.add(x)
+        child.fitness = fitness
+        child.parent, child.mate, child.conceived = x.slot, mate.slot, island.population.arrivals
+        island.champion.in_step = False
+        self.judge(island, child)
+
+    @rare
+    def select(self, island: Island) -> None:
+        """Put the brood through the survival step."""
+        for child in island.brood:
+            island.survival.survive(island.population, child, island.random)
+        island.survival.conclude(island.population, island.random)
+        island.brood.size = 0
+        island.champion.in_step = False
+        self.notice(island)
+
+    def judge(self, island: Island, x: Any) -> bool:
+        """Hold a newly created solution against the island's best and the goal. Returns whether it is best."""
+        if x.fitness <= island.champion.fitness:
+            return False
+        island.champion.take(x, island.generation)
+        island.solved |= x.fitness >= self.threshold
+        return True
+
+    def notice(self, island: Island) -> None:
+        if self.log.keeps_trajectories:
+            self.log.notice(island)
+
+    @rare
+    def assess(self, island: Island, x: Any) -> None:
+        """Evaluate and judge a solution from scratch."""
+        x.fitness = self.problem.sign * self.problem.evaluate(x)
+        island.champion.in_step = False
+        self.judge(island, x)
+
+    @rare
+    def populate(self, island: Island) -> None:
+        """Generation 0."""
+        for _ in range(self.mu):
+            self.newcomer.randomise(island.random)
+            self.assess(island, self.newcomer)
+            island.population.add(self.newcomer)
+        island.evaluations = self.mu
+        island.population.settled = island.population.arrivals
+        island.survival.refresh(island.population)
+        if self.log.keeps_trajectories:
+            self.log.sample(island)

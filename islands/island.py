@@ -1,0 +1,29 @@
+"""All the state of one island. Saving it is copying it."""
+
+from typing import Any
+
+from skerry.islands.champion import Champion
+from skerry.islands.diary import Diary
+from skerry.islands.population import Brood, Population
+from skerry.islands.survival import Survival
+from skerry.kernels import Struct
+from skerry.kernels.random import Random
+from skerry.problems.solutions import Solution
+
+
+class Island(Struct):
+    def __init__(self, blank: Solution, survival: Survival, mu: int, lambda_: int, marks: int) -> None:
+        self.random = Random()
+        self.number = 0
+        self.generation = 0
+        self.offspring = lambda_  # Per generation.
+        self.evaluations = 0
+        self.solved = False
+        self.survival = survival
+        self.population = Population(blank, mu + lambda_, marks)
+        self.brood = Brood(blank, lambda_)
+        self.champion = Champion(blank)
+        self.diary = Diary()
+
+    def choose_parent(self) -> Any:
+        return self.survival.choose_parent(self.population, self.random)

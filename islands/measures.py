@@ -1,0 +1,88 @@
+"""Measures of a population's diversity, computed when a sample is taken."""
+
+from typing import Any
+
+import numpy as np
+
+from skerry.islands.population import Population
+from skerry.kernels import Struct
+from skerry.kernels.words import popcount
+from skerry.problems.bits import Bits
+from skerry.problems.solutions import Solution
+
+
+class Species(Struct):
+    """Groups equal genotypes with a hash table."""
+
+    def __init__(self, capacity: int) -> None:
+        self.first = np.zeros(2 * capacity, np.int32)
+        self.sizes = np.zeros(2 * capacity, np.int32)
+
+    def count(self, population: Population) -> tuple[int, int]:
+        """The number of distinct genotypes, and the most copies of one."""
+        if len(population) == 1:
+            return 1, 1
+        cells = 2 * len(population)
+        for cell in range(cells):
+            self.sizes[cell] = 0
+        distinct = largest = 0
+        for member in population:
+            digest = np.uint64(0)
+            for gene in member.genes:
+                digest = (digest ^ digest >> np.uint64(29) ^ np.uint64(gene)) * np.uint64(0x9E3779B97F4A7C15)
+            cell = int(np.int64(digest >> np.uint64(32))) % cells
+            while self.sizes[cell] and not member.equals(population.slots[self.first[cell]]):
+                cell = (cell + 1) % cells
+            distinct += self.sizes[cell] == 0
+            self.first[cell] = member.slot
+            self.sizes[cell] += 1
+            largest = max(largest, self.sizes[cell])
+        return distinct, largest
+
+
+class BitSpread(Struct):
+    """Measures of bit strings, in O(μ) word operations per word of the genome."""
+
+    def __init__(self, n: int) -> None:
+        self.digits = np.zeros(64, np.int64)
+
+    def describe(self, population: Population, row: Any) -> None:
+        size = len(population)
+        row.fewest_ones = row.most_ones = population[0].ones
+        for member in population:
+            row.fewest_ones = min(row.fewest_ones, member.ones)
+            row.most_ones = max(row.most_ones, member.ones)
+        total = row.mixed_positions = 0
+        for index in range(len(population[0].genes) if size > 1 else 0):
+            some, every = 0, -1
+            for member in population:
+                some |= member.genes[index]
+                every &= member.genes[index]
+            if some != every:
+                row.mixed_positions += popcount(some ^ every)
+                total += self.differing_pairs(population, index)
+        row.mean_distance = total / max(1, size * (size - 1) // 2)
+
+    def differing_pairs(self, population: Population, index: int) -> int:
+        """Σ c(μ − c) over the 64 positions of a word, where c members hold a one.
+
+        `digits[k]` holds binary digit k of all 64 counts at once.
+        """
+        used = 0
+        for member in population:
+            carry, k = member.genes[index], 0
+            while carry:
+                if k == used:
+                    self.digits[k] = 0
+                    used += 1
+                self.digits[k], carry = self.digits[k] ^ carry, self.digits[k] & carry
+                k += 1
+        total = 0
+        for k in range(used):
+            total += len(population) * popcount(self.digits[k]) << k
+            for j in range(used):
+                total -= popcount(self.digits[k] & self.digits[j]) << k + j
+        return total
+
+
+SPREADS: dict[type[Solution], Any] = {Bits: BitSpread}

@@ -1,0 +1,78 @@
+"""A whole configuration, built from its keys and checked."""
+
+import bisect
+from collections.abc import Mapping
+
+from skerry.inputs.errors import InputError
+from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Count, Section
+from skerry.islands.algorithms import ALGORITHMS, Algorithm
+from skerry.islands.log import LogSettings
+from skerry.islands.migration import MigrationSettings
+from skerry.islands.stop import Stop
+from skerry.problems import PROBLEMS
+from skerry.problems.problem import Problem
+from skerry.topologies import choose_topology
+
+
+def build_problem(section: Section) -> Problem:
+    problem = section.choose("name", Choice(PROBLEMS, REQUIRED))
+    section.variables["n"] = problem.n
+    return problem
+
+
+class Model:
+    """Everything that decides the result of a run, but for the run's number."""
+
+    def __init__(self, sections: Mapping[str, Section], seed: int) -> None:
+        self.seed = seed
+        self.problem = build_problem(sections["problem"])
+        self._choose_algorithm(sections["algorithm"])
+        self.topology = choose_topology(sections["islands"], seed)
+        self._choose_migration(sections["islands"])
+        self.stop: Stop = sections["stop"].build(Stop, problem=self.problem)
+        self.log: LogSettings = sections["log"].build(LogSettings, count=self.topology.count)
+        if reason := self.algorithm.variation.mutation.may_stall(self.problem.has_traps):
+            self.stop.require_budget(reason)
+
+    def _choose_algorithm(self, section: Section) -> None:
+        self.mu: int = section.get("mu", Count, 1)
+        self.lambda_: int = section.get("lambda", Count, 1)
+        self.algorithm: Algorithm = section.choose(
+            "name",
+            Choice(ALGORITHMS),
+            problem=self.problem,
+            n=self.problem.n,
+            mu=self.mu,
+            lambda_=self.lambda_,
+        )
+
+    def _choose_migration(self, section: Section) -> None:
+        # Keys that would have no effect are supplied, so that setting them is an error.
+        fixed: dict[str, object] = {}
+        if self.topology.receiver or self.topology.name == "none":
+            fixed |= {"migrants": 1, "emigration": "best"}
+        if self.topology.name == "none":
+            fixed["offset"] = 0
+        self.migration: MigrationSettings = section.build(MigrationSettings, **fixed)
+        if self.topology.has_edges and self.migration.interval is None:
+            raise InputError("islands.interval is missing: the generations from one migration to the next")
+        if self.migration.migrants > self.mu:
+            raise InputError(
+                f"islands.migrants = {self.migration.migrants} must be at most algorithm.mu = {self.mu}"
+            )
+
+    def evaluations(self, generations: int) -> int:
+        """The evaluations of a run up to and including a generation."""
+        count, interval = self.topology.count, self.migration.interval
+        if self.topology.receiver and interval:
+            crossovers = (generations + self.migration.offset % interval) // interval
+            return count * self.mu + (count - 1) * self.lambda_ * generations + crossovers
+        return count * (self.mu + self.lambda_ * generations)
+
+    @property
+    def budget(self) -> int:
+        """The last generation that the budgets of generations and evaluations allow."""
+        last = MAX_TIME if self.stop.generations is None else self.stop.generations
+        if self.stop.evaluations is None:
+            return last
+        return bisect.bisect_left(range(last), self.stop.evaluations, key=self.evaluations)

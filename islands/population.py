@@ -1,0 +1,103 @@
+"""The members of an island, and the offspring that wait to join them."""
+
+from typing import Any
+
+import numpy as np
+
+from skerry.kernels import Many, Sequence, copy, rare
+from skerry.kernels.random import Random
+from skerry.problems.solutions import NONE, Solution
+
+
+class Population(Sequence[Any]):
+    """Solutions in slots. A member keeps its slot for life, so rules can keep tables by slot."""
+
+    def __init__(self, blank: Solution, capacity: int, marks: int) -> None:
+        self.slots = Many(blank, capacity)
+        self.order = np.arange(capacity)  # The members' slots, then the free ones.
+        self.place = np.arange(capacity)  # The inverse of `order`.
+        self.size = 0
+        self.arrivals = 0
+        self.settled = 0  # Later arrivals are offspring that have yet to survive a selection.
+        self.holders = np.zeros(marks, np.int32)  # How many hold each optimum of a set goal.
+        self.marks_held = 0
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: int) -> Any:
+        return self.slots[self.order[index]]
+
+    def any(self, random: Random) -> Any:
+        """A uniform member."""
+        return self[random.below(self.size) if self.size > 1 else 0]
+
+    def is_offspring(self, member: Solution) -> bool:
+        return member.arrival > self.settled
+
+    def add(self, solution: Solution) -> Any:
+        """Add a copy of a solution, and return it."""
+        self.size += 1
+        return self.fill(self.order[self.size - 1], solution)
+
+    def replace(self, member: Solution, solution: Solution) -> None:
+        """Put a copy of a solution in a member's slot."""
+        self.count_mark(member, -1)
+        self.fill(member.slot, solution)
+
+    def remove(self, member: Solution) -> None:
+        """Remove a member; the last one takes its place in the order."""
+        self.count_mark(member, -1)
+        self.size -= 1
+        place, last = self.place[member.slot], self.order[self.size]
+        self.order[place], self.order[self.size] = last, member.slot
+        self.place[last], self.place[member.slot] = place, self.size
+
+    @rare
+    def fill(self, slot: int, solution: Solution) -> Any:
+        member = self.slots[slot]
+        copy(member, solution)
+        self.arrivals += 1
+        member.slot, member.arrival = slot, self.arrivals
+        self.count_mark(member, 1)
+        return member
+
+    def count_mark(self, solution: Solution, step: int) -> None:
+        if solution.mark != NONE:
+            before = self.holders[solution.mark]
+            self.holders[solution.mark] = before + step
+            self.marks_held += int(before == 0) - int(before + step == 0)
+
+    def best_fitness(self) -> float:
+        best = -np.inf
+        for member in self:
+            best = max(best, member.fitness)
+        return best
+
+    def worst_fitness(self) -> float:
+        worst = np.inf
+        for member in self:
+            worst = min(worst, member.fitness)
+        return worst
+
+
+class Brood(Sequence[Any]):
+    """The offspring of one generation, or an immigrant, before the survival step."""
+
+    def __init__(self, blank: Solution, capacity: int) -> None:
+        self.children = Many(blank, capacity)
+        self.size = 0
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: int) -> Any:
+        return self.children[index]
+
+    def add(self, solution: Solution) -> Any:
+        """Add a copy of a solution, as yet without parents, and return it."""
+        child = self.children[self.size]
+        self.size += 1
+        copy(child, solution)
+        child.parent = child.mate = NONE
+        return child

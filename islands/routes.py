@@ -1,0 +1,60 @@
+"""Which islands a rank holds, and whose emigrants it needs."""
+
+from typing import Protocol
+
+import numpy as np
+
+from skerry.topologies import Topology
+
+
+def share(total: int, parts: int, part: int) -> range:
+    """The block of `total` things that falls to one of `parts`."""
+    return range(total * part // parts, total * (part + 1) // parts)
+
+
+class Routes:
+    """One rank's view of a topology.
+
+    The rank has a mailbox for each of `senders`: its own islands and those that send to them, in
+    the order of their numbers, which is the same however the islands are dealt.
+    """
+
+    def __init__(self, topology: Topology, parts: int = 1, part: int = 0) -> None:
+        self.islands = share(topology.count, parts, part)
+        start, stop = self.islands.start, self.islands.stop
+        ends = np.array([share(topology.count, parts, each).stop for each in range(parts)])
+        sources, targets = topology.edges.T
+        inward = (start <= targets) & (targets < stop)
+        self.senders = (
+            np.arange(topology.count) if topology.complete else np.union1d(self.islands, sources[inward])
+        )
+        self.first_box = int(np.searchsorted(self.senders, start))
+
+        # Island i reads the boxes sources[starts[i]:starts[i + 1]].
+        order = np.argsort(targets[inward], kind="stable")
+        self.sources = np.searchsorted(self.senders, sources[inward][order])
+        self.starts = np.searchsorted(targets[inward][order], np.arange(start, stop + 1))
+
+        owners = np.searchsorted(ends, self.senders, side="right")
+        self.incoming = {
+            int(rank): np.flatnonzero(owners == rank) for rank in np.unique(owners) if rank != part
+        }
+        if topology.complete:
+            self.outgoing = dict.fromkeys(self.incoming, self.first_box + np.arange(stop - start))
+        else:
+            outward = (start <= sources) & (sources < stop) & ~inward
+            boxes = sources[outward] - start + self.first_box
+            ranks = np.searchsorted(ends, targets[outward], side="right")
+            self.outgoing = {int(rank): np.unique(boxes[ranks == rank]) for rank in np.unique(ranks)}
+
+
+class Link(Protocol):
+    """The other ranks of a run, as the islands see them."""
+
+    def exchange(self, boxes: np.ndarray) -> None:
+        """Send the rows that `Routes.outgoing` names, and fill those that `Routes.incoming` names."""
+
+    def maximum(self, values: np.ndarray) -> None:
+        """Replace each value by its maximum over the ranks."""
+
+    def close(self) -> None: ...

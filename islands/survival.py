@@ -1,0 +1,90 @@
+"""What a survival rule is, and the plain one: the μ best survive."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from skerry.inputs.keys import Choice
+from skerry.islands.population import Population
+from skerry.islands.shortlist import Shortlist
+from skerry.islands.tie_breaks import TIE_BREAKS, TieBreak
+from skerry.kernels import Struct, rare
+from skerry.kernels.random import Random
+
+# What is known of an offspring from its fitness alone. The first two spare the copy of its genome.
+DIES, SUCCEEDS_PARENT, COMPETES = range(3)
+
+AnyTieBreak = Annotated[TieBreak, Choice(TIE_BREAKS)]
+
+
+class Survival(Struct):
+    """Decides who stays. Each island has its own copy, so a rule may keep tables.
+
+    `__init__` may ask for `problem`, `n`, `mu` and `lambda_`; its other parameters are keys.
+    """
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        """Deal with one offspring or immigrant. The population has room for μ + λ members."""
+        raise NotImplementedError
+
+    def conclude(self, population: Population, random: Random) -> None:
+        """Called after the last offspring of a generation, and after each immigrant."""
+
+    def refresh(self, population: Population) -> None:
+        """Called when members or their fitness were changed from outside the rule."""
+
+    def fate(self, fitness: float, parent_fitness: float) -> int:
+        """A shortcut that must not change who survives. Only one worse than some member may die here."""
+        return COMPETES
+
+    def choose_parent(self, population: Population, random: Random) -> Any:
+        return population.any(random)
+
+
+class Truncation(Survival):
+    """The μ best of parents and offspring survive."""
+
+    def __init__(self, mu: int, lambda_: int, tie_break: AnyTieBreak) -> None:
+        self.mu = mu
+        self.alone = mu == lambda_ == 1
+        self.tie_break = tie_break
+        self.worst = Shortlist(mu + lambda_)
+        self.floor = -np.inf
+
+    def fate(self, fitness: float, parent_fitness: float) -> int:
+        if self.alone:
+            if fitness < parent_fitness:
+                return DIES
+            return (
+                SUCCEEDS_PARENT if fitness > parent_fitness or self.tie_break.prefers_offspring else COMPETES
+            )
+        return DIES if fitness < self.floor else COMPETES
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        population.add(child)
+
+    def conclude(self, population: Population, random: Random) -> None:
+        self.truncate(population, random)
+
+    def refresh(self, population: Population) -> None:
+        self.floor = population.worst_fitness()
+
+    def rate(self, population: Population) -> None:
+        """List every member in `worst`, with its negated merit."""
+        for member in population:
+            self.worst.add(member.slot, -member.fitness)
+
+    @rare
+    def truncate(self, population: Population, random: Random) -> None:
+        """Remove the members of least merit until μ are left."""
+        excess = len(population) - self.mu
+        if excess > 0:
+            self.worst.count = 0
+            self.rate(population)
+            certain, self.worst.count = self.worst.split(excess)
+            for index in range(certain):
+                population.remove(population.slots[self.worst[index]])
+            self.worst.drop_first(certain)
+            self.tie_break.thin(population, self.worst, excess - certain, random)
+        population.settled = population.arrivals
+        self.refresh(population)

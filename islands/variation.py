@@ -1,0 +1,40 @@
+"""How an offspring comes about: which parents, and which operators."""
+
+from typing import Any
+
+from skerry.islands.crossover import Crossover
+from skerry.islands.island import Island
+from skerry.islands.mutation import Mutation
+from skerry.kernels import Struct
+
+
+class Variation(Struct):
+    """One parent, mutated."""
+
+    def __init__(self, mutation: Mutation) -> None:
+        self.mutation = mutation
+        self.most_steps = mutation.most_steps
+
+    def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
+        """Choose the parents of offspring `number`, and fill in how it differs from the first of them."""
+        parent = island.choose_parent()
+        self.mutation.mutate(change, island.random)
+        return parent, parent
+
+
+class Recombination(Variation):
+    """With some probability a crossover of two parents, else one parent; mutated in either case."""
+
+    def __init__(self, mutation: Mutation, crossover: Crossover, probability: float) -> None:
+        super().__init__(mutation)
+        self.crossover = crossover
+        self.probability = probability
+        self.most_steps += crossover.most_steps
+
+    def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
+        parent = mate = island.choose_parent()
+        if self.probability == 1 or island.random.chance(self.probability):
+            mate = island.choose_parent()
+            self.crossover.cross(parent, mate, change, island.random)
+        self.mutation.mutate(change, island.random)
+        return parent, mate

@@ -1,0 +1,138 @@
+"""A tree of structs as one block of memory, and Python's view of it."""
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numba import typeof, types
+from numba.np.numpy_support import as_dtype
+
+from skerry.kernels.cache import compiled
+from skerry.kernels.hooks import HookFailed
+from skerry.kernels.structs import WORD, ManyType, Struct, StructType, head_size, type_of
+
+
+def packed_size(struct: Struct) -> int:
+    """The bytes that `pack` would take."""
+    kind = type_of(struct)
+    return kind.size + _tail_size(struct, kind)
+
+
+def pack(struct: Struct) -> Any:
+    """Copy a struct into a new block, on which its methods run compiled."""
+    kind = type_of(struct)
+    block = np.zeros(packed_size(struct) // WORD + 1, np.int64).view(np.uint8)
+    _write(block, struct, kind, 0, kind.size)
+    return Packed(kind, block, 0)
+
+
+def _tail_size(value: Any, kind: Any) -> int:
+    if isinstance(kind, StructType):
+        return sum(_tail_size(getattr(value, name), field) for name, field in kind.fields.items())
+    if isinstance(kind, ManyType):
+        return value.count * (kind.item.size + _tail_size(value.prototype, kind.item))
+    return -(-value.nbytes // WORD) * WORD if isinstance(kind, types.Array) else 0
+
+
+def _write(block: np.ndarray, value: Any, kind: Any, head: int, tail: int) -> int:
+    """Write a value's head at `head` and its items from `tail` on. Returns where the items end."""
+    if isinstance(kind, StructType):
+        for name, field in kind.fields.items():
+            tail = _write(block, getattr(value, name), field, head + kind.offsets[name], tail)
+        return tail
+    words = np.ndarray(head_size(kind) // WORD, np.int64, block, head)
+    size = _tail_size(value, kind)
+    if isinstance(kind, ManyType):
+        words[:] = tail - head, value.count, size // max(value.count, 1)
+        if value.count:
+            _write(block, value.prototype, kind.item, tail, tail + kind.item.size)
+            items = block[tail : tail + size].reshape(value.count, -1)
+            items[1:] = items[0].copy()
+    elif isinstance(kind, types.Array):
+        words[:] = tail - head, *value.shape
+        np.ndarray(value.shape, value.dtype, block, tail)[...] = value
+    else:
+        np.ndarray((), as_dtype(kind), block, head)[...] = value
+    return tail + size
+
+
+class Packed:
+    """A packed struct: attributes read and write its memory, and methods run compiled.
+
+    A `Many` appears as its struct with one more leading axis on every field, and can be indexed.
+    """
+
+    _kind: StructType
+    _block: np.ndarray
+    _offset: int
+    _shape: tuple[int, ...]
+    _strides: tuple[int, ...]
+
+    def __init__(
+        self, kind: StructType, block: np.ndarray, offset: int, shape: tuple = (), strides: tuple = ()
+    ) -> None:
+        vars(self).update(_kind=kind, _block=block, _offset=offset, _shape=shape, _strides=strides)
+        vars(self).update(_address=block.ctypes.data + offset, _numba_type_=kind)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self._kind.fields:
+            value = self._field(name)
+            if isinstance(value, np.ndarray) and not value.ndim:
+                return value.item()
+            vars(self)[name] = value
+            return value
+        member = getattr(self._kind.python_class, name)
+        if not inspect.isfunction(member):
+            return member
+        return lambda *arguments: self._call(member, arguments)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._field(name)[...] = value
+
+    def __len__(self) -> int:
+        return self._shape[0] if self._shape else self.__getattr__("__len__")()
+
+    def __getitem__(self, index: int) -> "Packed":
+        if not 0 <= index < self._shape[0]:
+            raise IndexError(index)
+        offset = self._offset + index * self._strides[0]
+        return Packed(self._kind, self._block, offset, self._shape[1:], self._strides[1:])
+
+    def _call(self, method: Any, arguments: tuple) -> Any:
+        kinds = (each._kind if isinstance(each, Packed) else typeof(each) for each in arguments)
+        try:
+            return compiled(method, (self._kind, *kinds))(self, *arguments)
+        except HookFailed as failure:
+            error = failure.cause
+        raise error
+
+    def _field(self, name: str) -> Any:
+        kind, head = self._kind.fields[name], self._offset + self._kind.offsets[name]
+        if isinstance(kind, StructType):
+            return Packed(kind, self._block, head, self._shape, self._strides)
+        if not isinstance(kind, ManyType | types.Array):
+            return np.ndarray(self._shape, as_dtype(kind), self._block, head, self._strides)
+        distance, *shape = np.ndarray(head_size(kind) // WORD, np.int64, self._block, head).tolist()
+        start = head + distance
+        if isinstance(kind, ManyType):
+            return Packed(kind.item, self._block, start, (*self._shape, shape[0]), (*self._strides, shape[1]))
+        one = np.ndarray(shape, as_dtype(kind.dtype), self._block, start)
+        return np.ndarray(
+            (*self._shape, *shape), one.dtype, self._block, start, (*self._strides, *one.strides)
+        )
+
+
+def rows_of(many: Packed) -> np.ndarray:
+    """The items of a `Many` as rows of bytes, which are valid in any other `Many` of the same struct."""
+    return np.ndarray((len(many), many._strides[0]), np.uint8, many._block, many._offset)
+
+
+def leaves(packed: Packed, prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
+    """Every number and array in a packed struct, as a writable view under a dotted name."""
+    for name in packed._kind.fields:
+        field = packed._field(name)
+        if isinstance(field, Packed):
+            yield from leaves(field, f"{prefix}{name}.")
+        else:
+            yield prefix + name, field

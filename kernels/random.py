@@ -1,0 +1,90 @@
+"""Random streams, one per run and island, and draws from them."""
+
+import numpy as np
+from numpy import int64, uint64
+
+from skerry.kernels.structs import Struct
+from skerry.kernels.words import high_product
+
+
+class Seed(Struct):
+    """The experiment's seed, spread over three words by numpy's `SeedSequence`."""
+
+    def __init__(self, seed: int) -> None:
+        self.key = np.random.SeedSequence(seed).generate_state(3, uint64)
+
+    def word(self, index: int, run: int, island: int) -> uint64:
+        """One word of a stream's first state: a bijection (SplitMix64's) of run and island."""
+        z = self.key[index] + uint64(run << 32 | island) * uint64(0x9E3779B97F4A7C15)
+        z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
+        return z ^ z >> uint64(31)
+
+
+class Random(Struct):
+    """numpy's generator SFC64. Streams that start in different states do not meet within 2⁶⁴ draws."""
+
+    def __init__(self) -> None:
+        self.a = self.b = self.c = self.counter = uint64(0)
+
+    def start(self, seed: Seed, run: int, island: int) -> None:
+        self.a = seed.word(0, run, island)
+        self.b = seed.word(1, run, island)
+        self.c = seed.word(2, run, island)
+        self.counter = uint64(1)
+        for _ in range(12):
+            self.word()
+
+    def word(self) -> int:
+        """64 random bits."""
+        result = self.a + self.b + self.counter
+        self.counter += uint64(1)
+        self.a = self.b ^ self.b >> uint64(11)
+        self.b = self.c + (self.c << uint64(3))
+        self.c = (self.c << uint64(24) | self.c >> uint64(40)) + result
+        return int64(result)  # type: ignore[return-value]
+
+    def below(self, bound: int) -> int:
+        """One of 0 … bound − 1, each with a probability within 2⁻⁶⁴ of 1/bound."""
+        return high_product(self.word(), bound)
+
+    def other_than(self, taken: int, bound: int) -> int:
+        """One of 0 … bound − 1, but not `taken`."""
+        value = self.below(bound - 1)
+        return value + (value >= taken)
+
+    def uniform(self) -> float:
+        """A number in [0, 1)."""
+        return self.below(1 << 53) * 2.0**-53
+
+    def chance(self, probability: float) -> bool:
+        return self.uniform() < probability
+
+
+class Distribution(Struct):
+    """Draws first, first + 1, … with the given weights, by inversion with a guide table."""
+
+    def __init__(self, weights: np.ndarray, first: int = 0) -> None:
+        # Summing from the far end keeps the small probabilities of the upper tail accurate.
+        tail = np.cumsum(weights[::-1])[::-1]
+        self.beyond = np.append(tail[1:] / tail[0] * 2.0**62, 0).astype(int64)
+        self.guide = np.searchsorted(-self.beyond, -((np.arange(1, 257) << 54) - 1)).astype(np.int32)
+        self.first = first
+        self.last = first + len(weights) - 1
+
+    def draw(self, random: Random) -> int:
+        point = random.below(1 << 62)
+        index = self.guide[point >> 54]
+        while point < self.beyond[index]:
+            index += 1
+        return self.first + index
+
+
+def binomial(n: int, p: float) -> Distribution:
+    """The number of successes in n trials, without the values too rare for a 64-bit draw."""
+    if p in (0, 1):
+        return Distribution(np.ones(1), int(n * p))
+    reach = 10 * (n * p * (1 - p)) ** 0.5 + 25
+    k = np.arange(max(0, int(n * p - reach)), min(n, int(n * p + reach)))
+    logs = np.append(0, np.cumsum(np.log((n - k) / (k + 1)) + np.log(p) - np.log1p(-p)))
+    return Distribution(np.exp(logs - logs.max()), int(k[0]))

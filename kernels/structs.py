@@ -1,0 +1,129 @@
+"""The classes that kernels can use, and the numba types that describe them."""
+
+import functools
+import hashlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+from numba import from_dtype, types
+
+Item = TypeVar("Item")
+WORD = 8
+
+
+class Struct:
+    """A class whose attributes and methods are available in compiled code.
+
+    `__init__` is plain Python. The numbers, numpy arrays and structs that it leaves in attributes
+    become fields; other attributes stay in Python. Numbers on the class are compile-time constants.
+    Compiled methods take positional arguments, do not allocate and do not use `super()`.
+    """
+
+
+class Sequence(Struct, Generic[Item]):
+    """A struct that defines `__len__` and `__getitem__`, and so works in a `for` loop."""
+
+    if TYPE_CHECKING:
+
+        def __iter__(self) -> Iterator[Item]: ...
+
+
+class Many(Generic[Item]):
+    """A field that holds `count` copies of a struct."""
+
+    def __init__(self, prototype: Item, count: int) -> None:
+        self.prototype = prototype
+        self.count = count
+
+    if TYPE_CHECKING:
+
+        def __len__(self) -> int: ...
+        def __getitem__(self, index: int) -> Item: ...
+        def __iter__(self) -> Iterator[Item]: ...
+
+
+class ManyType(types.IterableType):
+    """A pointer to three words: the distance to the items, their count and their size."""
+
+    def __init__(self, item: "StructType") -> None:
+        self.item = item
+        super().__init__(f"Many_{item.name}")
+
+    @property
+    def iterator_type(self) -> "CursorType":
+        return CursorType(self, self.item)
+
+
+class StructType(types.Type):
+    """A pointer to the fields of a struct."""
+
+    def __init__(self, python_class: type, fields: tuple[tuple[str, Any], ...]) -> None:
+        self.python_class = python_class
+        self.fields = dict(fields)
+        self.offsets = {}
+        self.size = 0
+        for name, kind in fields:
+            self.offsets[name] = self.size
+            self.size += head_size(kind)
+        identity = repr((python_class.__module__, python_class.__qualname__, fields))
+        super().__init__(f"{python_class.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:16]}")
+
+    @property
+    def key(self) -> tuple[type, str]:
+        return self.python_class, self.name
+
+    def classes(self) -> set[type]:
+        """Every class whose code may be compiled into this struct's methods."""
+        inner = (kind.item if isinstance(kind, ManyType) else kind for kind in self.fields.values())
+        nested = (kind.classes() for kind in inner if isinstance(kind, StructType))
+        return set(self.python_class.__mro__).union(*nested)
+
+
+class CursorType(types.SimpleIteratorType):
+    """The state of a `for` loop over a `Many` or a `Sequence`."""
+
+    def __init__(self, container: Any, item: Any) -> None:
+        self.container = container
+        super().__init__(f"Cursor_{container.name}", item)
+
+    @property
+    def key(self) -> Any:
+        return self.container
+
+
+def head_size(kind: Any) -> int:
+    """The bytes that a field takes inside its struct.
+
+    The items of an array or a `Many` lie elsewhere in the block, at a distance stored in the head.
+    Distances, unlike addresses, stay right when a block is copied.
+    """
+    if isinstance(kind, StructType):
+        return kind.size
+    if isinstance(kind, types.Array):
+        return WORD * (1 + kind.ndim)
+    return WORD * (3 if isinstance(kind, ManyType) else 1)
+
+
+def type_of(value: Any) -> Any:
+    """The numba type of an attribute, or None if it stays in Python."""
+    match value:
+        case bool() | np.bool_():
+            return types.boolean
+        case np.uint64():
+            return types.uint64
+        case int() | np.integer():
+            return types.int64
+        case float() | np.floating():
+            return types.float64
+        case np.ndarray():
+            return types.Array(from_dtype(value.dtype), value.ndim, "C")
+        case Many():
+            return ManyType(type_of(value.prototype))
+        case Struct():
+            kinds = ((name, type_of(field)) for name, field in vars(value).items())
+            return _struct_type(type(value), tuple(pair for pair in kinds if pair[1] is not None))
+    return None
+
+
+_struct_type = functools.cache(StructType)

@@ -1,0 +1,93 @@
+"""What the commands do, for Python programs too."""
+
+import contextlib
+import os
+import shutil
+import sys
+import tempfile
+import weakref
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from skerry.inputs.errors import InputError, message_of
+from skerry.islands.model import build_problem
+from skerry.kernels import pack
+from skerry.launch import signals
+from skerry.launch.checks import blaming, refuse_unknown, refuse_unused, sections_of
+from skerry.launch.experiment import Experiment, ExperimentLike, read_design
+from skerry.launch.job import Job
+from skerry.launch.spawn import spawn
+from skerry.launch.world import join_world
+from skerry.results import Result, load
+
+__all__ = ["Experiment", "evaluate", "run"]
+MAX_RANKS = 65_536
+
+
+def run(
+    experiment: ExperimentLike,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    ranks: int | None = None,
+    ranks_per_run: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    force: bool = False,
+    progress: bool | None = None,
+    quiet: bool = False,
+) -> Result:
+    """Run an experiment and return its result. The arguments are those of `skerry run`.
+
+    Without `output`, the result lives in a temporary file for as long as the returned object.
+    Under mpirun, every rank must call this, and every rank gets the result.
+    """
+    world = join_world()
+    if ranks is not None and not (isinstance(ranks, int) and 1 <= ranks <= MAX_RANKS):
+        raise InputError(f"the number of ranks must be from 1 to {MAX_RANKS:,}, but is {ranks!r}")
+    if world.size > 1 and ranks not in (None, world.size):
+        raise InputError(f"-n {ranks} contradicts the {world.size} ranks that were started; leave it out")
+    if world.size > 1 and output is None:
+        raise InputError("under mpirun, run() needs an output in a folder that all ranks share")
+    design = world.on_all(lambda: read_design(experiment, set))
+    shown = (
+        not quiet and (sys.stderr.isatty() or "ipykernel" in sys.modules) if progress is None else progress
+    )
+    with contextlib.ExitStack() as cleanup:
+        if output is None:
+            scratch = tempfile.mkdtemp(prefix="skerry-")
+            cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
+            output = Path(scratch, "result.h5")
+        path = Path(os.path.realpath(output))
+        job = Job(design, path, force=force, ranks_per_run=ranks_per_run, progress=shown, quiet=quiet)
+        with signals.deferred():
+            if world.size == 1 and ranks and ranks > 1:
+                job.check(ranks, ranks)
+                spawn(job, ranks)
+            else:
+                job.execute(world, lambda error: print(f"skerry: {message_of(error)}", file=sys.stderr))
+        result = load(path)
+        weakref.finalize(result, cleanup.pop_all().close)
+    return result
+
+
+def evaluate(
+    experiment: ExperimentLike, solution: str | Sequence[int], *, set: Mapping[str, Any] | None = None
+) -> float:
+    """The value of a solution under an experiment's problem."""
+    design = read_design(experiment, set)
+    with blaming(design):
+        for key in (*design.sweep, *(key for keys in design.variants.values() for key in keys)):
+            if key.startswith("problem."):
+                raise InputError(f"{key} takes several values; choose one with --set {key}=VALUE")
+        given = [key for key in design.common if key.partition(".")[0] == "problem"]
+        refuse_unknown(given)
+        section = sections_of(design.common, design)["problem"]
+        problem = build_problem(section)
+        used = {f"problem.{key}" for key in section.resolved}
+        refuse_unused([key for key in given if key not in used], used)
+    blank = problem.genome()
+    x = pack(blank)
+    x.genes = blank.parse(
+        solution if isinstance(solution, str) else " ".join(str(int(gene)) for gene in solution)
+    )
+    return float(pack(problem).value_of(x))

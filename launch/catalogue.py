@@ -1,0 +1,82 @@
+"""Every name and key, gathered from the tables of parts."""
+
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from skerry.inputs.keys import REQUIRED, Key, keys_of
+from skerry.islands.algorithms import ALGORITHMS
+from skerry.islands.crossover import CROSSOVERS
+from skerry.islands.diversity import MECHANISMS
+from skerry.islands.log import LogSettings
+from skerry.islands.migration import MigrationSettings
+from skerry.islands.mutation import MUTATIONS
+from skerry.islands.stop import Stop
+from skerry.islands.tie_breaks import TIE_BREAKS
+from skerry.problems import PROBLEMS
+from skerry.topologies import TOPOLOGIES
+
+Part = Callable[..., Any]
+TABLES: dict[str, tuple[str, Mapping[str, Part]]] = {
+    "problem.name": ("Problems", PROBLEMS),
+    "algorithm.name": ("Algorithms", ALGORITHMS),
+    "algorithm.mutation": ("Mutations", MUTATIONS),
+    "algorithm.crossover": ("Crossovers", CROSSOVERS),
+    "algorithm.diversity": ("Diversity mechanisms", MECHANISMS),
+    "algorithm.tie_break": ("Tie-breaks", TIE_BREAKS),
+    "islands.topology": ("Topologies", TOPOLOGIES),
+}
+SETTINGS: dict[str, Part] = {"islands": MigrationSettings, "stop": Stop, "log": LogSettings}
+GENERAL = ("seed", "runs", "algorithm.mu", "algorithm.lambda", "islands.count", "islands.directed")
+# Parameters that the builder of a section supplies.
+SUPPLIED = {
+    "algorithm": {"problem", "n", "mu", "lambda", "local"},
+    "islands": {"count", "seed"},
+    "stop": {"problem"},
+    "log": {"count"},
+}
+
+
+def _keys(section: str, part: Part) -> list[Key]:
+    return [key for key in keys_of(part) if key.name not in SUPPLIED.get(section, ())]
+
+
+@functools.cache
+def known_keys() -> list[str]:
+    """The dotted name of every key that some built-in part reads."""
+    parts = [(name.partition(".")[0], part) for name, (_, table) in TABLES.items() for part in table.values()]
+    keys = [
+        f"{section}.{key.name}"
+        for section, part in [*parts, *SETTINGS.items()]
+        for key in _keys(section, part)
+    ]
+    return list(dict.fromkeys([*GENERAL, *TABLES, *keys]))
+
+
+def listing() -> str:
+    """What `skerry list` prints."""
+    lines = []
+    for name, (title, table) in TABLES.items():
+        lines += [f"{title} ({name})"]
+        for word, part in table.items():
+            lines += _entry(
+                word, (inspect.getdoc(part) or "").partition("\n")[0], _keys(name.partition(".")[0], part)
+            )
+        lines += [""]
+    lines += ["Other keys", f"  {', '.join(GENERAL)}"]
+    for section, part in SETTINGS.items():
+        lines += _entry(f"[{section}]", (part.__doc__ or "").partition("\n")[0], _keys(section, part))
+    return "\n".join(lines)
+
+
+def _entry(word: str, about: str, keys: list[Key]) -> list[str]:
+    def shown(key: Key) -> str:
+        if key.default is REQUIRED:
+            return f"[{key.name}]" if key.choice else key.name
+        return f"[{key.name}]" if key.default is None else f"[{key.name}={str(key.default).lower()}]"
+
+    margin = " " * 26
+    lines = textwrap.wrap(about, 100, initial_indent=f"  {word:<24}", subsequent_indent=margin)
+    return lines + ([f"{margin}keys: {' '.join(map(shown, keys))}"] if keys else [])

@@ -1,0 +1,119 @@
+"""Every configuration is built and checked before the first one runs."""
+
+import contextlib
+import difflib
+import hashlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+from platform import python_version
+from typing import Annotated
+
+from pydantic import Field
+
+from skerry.inputs.errors import InputError, suggestion
+from skerry.inputs.keys import Section
+from skerry.islands.model import Model
+from skerry.launch.catalogue import known_keys
+from skerry.launch.experiment import SECTIONS, Design, Keys, check_section, storable
+from skerry.launch.placement import Machine, choose_group_size, require_memory
+from skerry.results.header import Configuration, Header, StoredTopology
+
+Runs = Annotated[int, Field(ge=1, le=10**8)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+LIBRARIES = ("skerry", "numpy", "numba", "networkx", "h5py")
+
+
+@dataclass(frozen=True)
+class Plan:
+    header: Header
+    group_sizes: list[int]  # For each configuration, the ranks that share a run.
+
+
+def sections_of(keys: Keys, design: Design) -> dict[str, Section]:
+    """A configuration's keys by table; the top level is the table without a name."""
+    sections: dict[str, Section] = {}
+    for name in (*SECTIONS, ""):
+        prefix = f"{name}." if name else ""
+        given = {key.removeprefix(prefix): value for key, value in keys.items() if key.startswith(prefix)}
+        sections[name] = Section(name, given, design.folder, sections.get("problem"))
+    return sections
+
+
+@contextlib.contextmanager
+def blaming(design: Design, labels: Keys | None = None) -> Iterator[None]:
+    """Name the file and the configuration in an error."""
+    where = f" (with {', '.join(f'{key} = {label}' for key, label in labels.items())})" if labels else ""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{design.path or 'experiment'}{where}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{design.path or 'experiment'}{where}: needs more memory than there is") from None
+
+
+def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan:
+    """Check an experiment, and settle its seed (by default the given one, or a new one) and its ranks."""
+    with blaming(design):
+        points = list(design.configurations())
+        given = list(dict.fromkeys(key for _, keys in points for key in keys))
+        refuse_unknown(given)
+        if any(keys.get("seed") != design.common.get("seed") for _, keys in points):
+            raise InputError("seed cannot be swept or varied; every run has a random stream of its own")
+        seed = Section("", design.common).get("seed", Seed, secrets.randbits(48) if seed is None else seed)
+    assert seed is not None
+    configurations, group_sizes, topologies, used = [], [], {}, {"seed", "runs"}
+    for labels, keys in points:
+        with blaming(design, labels):
+            sections = sections_of(keys, design)
+            model = Model(sections, seed)
+            runs = sections[""].get("runs", Runs, 1)
+            group_sizes.append(choose_group_size(model, runs * len(points), machine))
+            require_memory(model, group_sizes[-1], machine)
+        settings = {
+            f"{name}.{key}": value for name in SECTIONS for key, value in sections[name].resolved.items()
+        }
+        used |= settings.keys()
+        topology, problem = model.topology, model.problem
+        name = f"{topology.name}-{topology.count}-{hashlib.sha256(topology.edges.tobytes()).hexdigest()[:8]}"
+        name = name.replace("/", "_")
+        topologies[name] = StoredTopology(topology.edges, topology.complete, topology.note)
+        configurations.append(
+            Configuration(
+                labels, storable(settings), runs, problem.n, problem.genome().name, problem.sign < 0, name
+            )
+        )
+    with blaming(design):
+        refuse_unused([key for key in given if key not in used], used)
+    versions = {"python": python_version()} | {name: version(name) for name in LIBRARIES}
+    return Plan(Header(design.text, seed, versions, configurations, topologies), group_sizes)
+
+
+def refuse_unknown(keys: list[str]) -> None:
+    """A misspelt key comes first: it is the cause of the missing key that would be reported otherwise."""
+    for key in keys:
+        check_section(key)
+        if key in known_keys():
+            continue
+        section, _, word = key.rpartition(".")
+        if homes := [known for known in known_keys() if known.rpartition(".")[2] == word]:
+            table = homes[0].rpartition(".")[0]
+            raise InputError(
+                f"unknown key {key}. It belongs {f'under [{table}]' if table else 'above the first table'}"
+            )
+        beside = [known.rpartition(".")[2] for known in known_keys() if known.rpartition(".")[0] == section]
+        raise InputError(f"unknown key {key}. {suggestion(word, beside)}")
+
+
+def refuse_unused(keys: list[str], used: set[str]) -> None:
+    for key in keys:
+        section = key.partition(".")[0]
+        beside = sorted(each.partition(".")[2] for each in used if each.startswith(f"{section}."))
+        close = difflib.get_close_matches(key.partition(".")[2], beside, n=1, cutoff=0.8)
+        cure = (
+            f"Did you mean {close[0]!r}?"
+            if close
+            else f"Remove it; the keys in use here are {', '.join(beside)}"
+        )
+        raise InputError(f"{key} would have no effect with these settings. {cure}")

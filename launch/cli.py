@@ -1,0 +1,145 @@
+"""The `skerry` command. Each command imports what it needs: a thousand ranks share one file system."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from skerry.inputs.errors import InputError, message_of, status_of
+from skerry.launch import signals
+from skerry.launch.environment import announced_rank
+
+if TYPE_CHECKING:
+    from skerry.results import Result
+
+FILE = click.Path(path_type=Path, readable=False)
+overrides = click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="skerry", message="skerry %(version)s")
+def skerry() -> None:
+    """Island-model evolutionary algorithms on MPI."""
+
+
+@skerry.command("run")
+@click.argument("file", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file to write.")
+@click.option("-n", "--ranks", type=int, help="Start this many MPI ranks.")
+@click.option("--ranks-per-run", type=int, help="Deal each run's islands to this many ranks.")
+@overrides
+@click.option("--force", is_flag=True, help="Replace an existing result.")
+@click.option("--progress/--no-progress", default=None, help="Show a progress bar (default: on a terminal).")
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+def run_command(
+    file: Path, output: Path, assignments: tuple[str, ...], quiet: bool, **options: object
+) -> None:
+    """Run the experiment in FILE and print its summary."""
+    signals.supervise(lambda: _complain(KeyboardInterrupt()))
+    from skerry.launch.api import run
+
+    result = run(file, output, set=_parsed(assignments), quiet=quiet, **options)  # type: ignore[arg-type]
+    if announced_rank() == 0 and not quiet:
+        _print_summary(result)
+
+
+@skerry.command("summary")
+@click.argument("result", type=FILE)
+def summary_command(result: Path) -> None:
+    """Print a row of statistics for each configuration of RESULT."""
+    from skerry.results import load
+
+    _print_summary(load(result))
+
+
+@skerry.command("export")
+@click.argument("result", type=FILE)
+@click.option("--format", "form", type=click.Choice(["csv"], case_sensitive=False), default="csv")
+@click.option("--table", default="runs", help="runs (default), trajectories, migrations or populations.")
+def export_command(result: Path, form: str, table: str) -> None:
+    """Write a table of RESULT to standard output."""
+    from skerry.results import export, load
+
+    loaded = load(result)
+    finished = loaded.finished_runs
+    export(loaded, sys.stdout, table)
+    if finished < loaded.planned_runs:
+        click.echo(f"skerry: {result} is incomplete: {finished:,} of {loaded.planned_runs:,} runs", err=True)
+
+
+@skerry.command("evaluate")
+@click.argument("file", type=FILE)
+@click.argument("solution", nargs=-1, required=True)
+@overrides
+def evaluate_command(file: Path, solution: tuple[str, ...], assignments: tuple[str, ...]) -> None:
+    """Print the value of SOLUTION under the problem in FILE. With -, it is read from standard input."""
+    from skerry.launch.api import evaluate
+    from skerry.results.export import number
+
+    text = sys.stdin.read() if solution == ("-",) else " ".join(solution)
+    click.echo(number(evaluate(file, text, set=_parsed(assignments))))
+
+
+@skerry.command("list")
+def list_command() -> None:
+    """List the problems, algorithms, mechanisms and topologies, with their keys."""
+    from skerry.launch.catalogue import listing
+
+    click.echo(listing())
+
+
+@skerry.command("topology")
+@click.argument("name")
+@click.argument("count", required=False)
+@click.option("--degree", help="The mean degree of random and scale-free graphs.")
+@click.option("--directed", is_flag=True, default=None, help="Read an edge list as directed.")
+@click.option("--seed", type=click.IntRange(0, 2**63 - 1), default=0, help="The seed of a drawn graph.")
+def topology_command(name: str, seed: int, **keys: object) -> None:
+    """Print degree, diameter and expansion of a topology, or a graph file, of COUNT islands."""
+    from skerry.inputs.keys import Section
+    from skerry.topologies import choose_topology, describe
+
+    given = {key: value for key, value in keys.items() if value is not None}
+    section = Section("islands", {"topology": name, **given})
+    topology = choose_topology(section, seed)
+    for key in given.keys() - section.resolved.keys():
+        raise InputError(f"--{key} has no effect on {name}; leave it out")
+    click.echo(describe(topology))
+
+
+def _parsed(assignments: tuple[str, ...]) -> dict[str, object]:
+    from skerry.launch.experiment import parse_assignment
+
+    return dict(map(parse_assignment, assignments))
+
+
+def _print_summary(result: "Result") -> None:
+    from skerry.analysis import summary
+
+    click.echo(summary(result))
+
+
+def _complain(error: BaseException) -> None:
+    """Every rank gets the same error; one prints it."""
+    if announced_rank() == 0:
+        click.echo(f"skerry: {message_of(error)}", err=True)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Ranks are the parallelism.
+    sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    try:
+        skerry.main(prog_name="skerry", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        if announced_rank() == 0:
+            error.show()
+        sys.exit(error.exit_code)
+    except BrokenPipeError:  # As after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    except Exception as error:
+        cause = (error.__cause__ or error) if isinstance(error, click.Abort) else error
+        _complain(cause)
+        sys.exit(status_of(cause))

@@ -1,0 +1,148 @@
+"""Many ranks, through mpi4py."""
+
+import contextlib
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import astuple
+
+import numpy as np
+from mpi4py import MPI
+
+from skerry.inputs.errors import InputError, JobError, status_of
+from skerry.islands.routes import Link, Routes
+from skerry.launch.world import Group, News, PeerFailed, Value, World
+
+SPIN_SECONDS = 0.002
+NAP_SECONDS = 0.0005
+# How long ranks get to save their finished runs after one has failed.
+GRACE_SECONDS = 1.5
+
+
+def wait(request: MPI.Request, meanwhile: Callable[[], None] = lambda: None) -> None:
+    """MPI's own wait spins, which starves the awaited rank where ranks outnumber cores."""
+    patience = time.perf_counter() + SPIN_SECONDS
+    while not request.Test():
+        if time.perf_counter() < patience:
+            os.sched_yield()
+        else:
+            meanwhile()
+            time.sleep(NAP_SECONDS)
+
+
+class MpiLink:
+    """Emigrants travel as packed bytes, between ranks whose islands are neighbours."""
+
+    def __init__(self, group: "MpiGroup", routes: Routes) -> None:
+        self.maximum = group.maximum
+        self._meanwhile = group.meanwhile
+        self._graph = group.comm.Create_dist_graph_adjacent(list(routes.incoming), list(routes.outgoing))
+        self._sides = [list(routes.outgoing.values()), list(routes.incoming.values())]
+        self._out, self._in = (np.concatenate([np.zeros(0, int), *side]) for side in self._sides)
+        self._messages: list[tuple] = []
+
+    def exchange(self, boxes: np.ndarray) -> None:
+        if not self._messages:
+            box = MPI.BYTE.Create_contiguous(boxes.shape[1]).Commit()
+            for side in self._sides:
+                counts = [len(rows) for rows in side]
+                self._messages.append((np.zeros((sum(counts), boxes.shape[1]), np.uint8), counts, box))
+        sent, received = self._messages
+        sent[0][:] = boxes[self._out]
+        wait(self._graph.Ineighbor_alltoallv(sent, received), self._meanwhile)
+        boxes[self._in] = received[0]
+
+    def close(self) -> None:
+        self._graph.Free()
+        if self._messages:
+            self._messages[0][2].Free()
+
+
+class MpiGroup(Group):
+    def __init__(self, comm: MPI.Intracomm, meanwhile: Callable[[], None]) -> None:
+        self.comm, self.meanwhile = comm, meanwhile
+        self.size, self.rank = comm.size, comm.rank
+
+    def maximum(self, values: np.ndarray) -> None:
+        wait(self.comm.Iallreduce(MPI.IN_PLACE, values, MPI.MAX), self.meanwhile)
+
+    def connect(self, routes: Routes) -> Link:
+        wait(self.comm.Ibarrier(), self.meanwhile)  # What follows blocks, and would not notice a failure.
+        return MpiLink(self, routes)
+
+
+class MpiWorld(World):
+    """News goes round in a chain of non-blocking reductions, so no rank is a hub and none waits for it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.heard = News()
+        self._comm = MPI.COMM_WORLD.Dup()
+        self._last_words = self._comm.Dup()
+        self.size, self.rank = self._comm.size, self._comm.rank
+        host = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        self.size_here = host.size
+        host.Free()
+        self._groups: list[MPI.Intracomm] = []
+        self._round: MPI.Request | None = None
+        self._news = np.zeros(len(astuple(self.mine)))
+
+    def on_first(self, function: Callable[[], Value]) -> Value:
+        return self._comm.bcast(self.on_all(function if self.rank == 0 else lambda: None))
+
+    def on_all(self, function: Callable[[], Value]) -> Value:
+        error: Exception | None = None
+        try:
+            value = function()
+        except (InputError, JobError) as caught:
+            error = caught
+        except Exception:
+            error = JobError(traceback.format_exc().rstrip())
+        first = np.array([self.rank if error else self.size])
+        wait(self._comm.Iallreduce(MPI.IN_PLACE, first, MPI.MIN))
+        if first[0] < self.size:
+            raise self._comm.bcast(error, root=int(first[0]))
+        return value
+
+    def group(self, size: int) -> Group:
+        if size == 1:
+            return Group()
+        self._groups.append(MPI.Intracomm(self._comm.Split(self.rank // size)))
+        return MpiGroup(self._groups[-1], self.listen)
+
+    def listen(self) -> None:
+        if self._round is not None and self._round.Test():
+            remaining, stopping, working, failed = self._news
+            self.heard, self._round = News(remaining, bool(stopping), bool(working), int(failed)), None
+        if self.heard.failed:
+            raise PeerFailed
+        if self._round is None and self.heard.working:
+            self._news[:] = astuple(self.mine)
+            self._round = self._comm.Iallreduce(MPI.IN_PLACE, self._news, MPI.MAX)
+
+    def finish(self) -> None:
+        for comm in self._groups:
+            comm.Free()
+
+    def fail(self, error: BaseException, report: Callable[[BaseException], None]) -> None:
+        # Lower ranks give up sooner, so that there is one report even if some rank never answers.
+        deadline = time.monotonic() + GRACE_SECONDS * (1 + self.rank / self.size)
+        self.mine.failed = self.size - self.rank
+        with contextlib.suppress(PeerFailed):
+            while time.monotonic() < deadline:
+                self.listen()
+                time.sleep(NAP_SECONDS)
+        saved = self._last_words.Ibarrier()
+        while not saved.Test() and time.monotonic() < deadline:
+            time.sleep(NAP_SECONDS)
+        if isinstance(error, PeerFailed) or self.heard.failed not in (0, self.mine.failed):
+            time.sleep(10 * GRACE_SECONDS)  # The rank that reports ends the job.
+        else:
+            report(error)
+        sys.stdout.flush()
+        sys.stderr.flush()
+        time.sleep(0.1)  # Launchers drop output that is still on its way.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # The library would add a message of its own.
+        MPI.COMM_WORLD.Abort(status_of(error))

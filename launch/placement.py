@@ -1,0 +1,92 @@
+"""How runs and islands are dealt to ranks, and whether they fit."""
+
+import contextlib
+import math
+import os
+import resource
+from dataclasses import dataclass
+from pathlib import Path
+
+from skerry.inputs.errors import InputError
+from skerry.islands.engine import Engine
+from skerry.islands.model import Model
+from skerry.islands.routes import Routes
+
+# In evaluations of a built-in problem; only their order of magnitude matters.
+EXCHANGE_COST = 2000
+COSTLY_EVALUATION = 10_000
+PROCESS_BYTES = 150 << 20
+
+
+@dataclass(frozen=True)
+class Machine:
+    ranks: int = 1
+    ranks_here: int = 1  # Those that share this host's memory.
+    ranks_per_run: int | None = None
+
+
+def choose_group_size(model: Model, runs: int, machine: Machine) -> int:
+    """The number of ranks that share a run: the one that should finish `runs` runs first."""
+    count = model.topology.count
+    if machine.ranks_per_run:
+        return min(machine.ranks_per_run, count)
+    interval = model.migration.interval if model.topology.has_edges else None
+    work = min(interval or 1000, 1000) * model.lambda_ * (COSTLY_EVALUATION if model.problem.costly else 1)
+
+    def duration(size: int) -> float:
+        between_exchanges = math.ceil(count / size) * work + (EXCHANGE_COST if size > 1 else 0)
+        # Whole runs are preferred unless splitting clearly wins.
+        return math.ceil(runs / (machine.ranks // size)) * between_exchanges * (1.05 if size > 1 else 1)
+
+    return min(range(1, min(machine.ranks, count) + 1), key=duration)
+
+
+def deal(pending: list[range], groups: int, group: int, turn: int) -> list[range]:
+    """A group's equal share of the pending runs. Runs left over go to the groups from `turn` on."""
+    each, spare = divmod(sum(map(len, pending)), groups)
+    position = (group - turn) % groups
+    start = position * each + min(position, spare)
+    end = start + each + (position < spare)
+    mine = []
+    for runs in pending:
+        mine.append(runs[max(start, 0) : max(end, 0)])
+        start, end = start - len(runs), end - len(runs)
+    return [runs for runs in mine if runs]
+
+
+def describe(group_sizes: list[int], ranks: int) -> str:
+    def phrase(size: int) -> str:
+        if size == 1:
+            return "each taking whole runs"
+        idle = f" ({ranks % size} idle)" if ranks % size else ""
+        return f"{size} to a run, sharing its islands{idle}"
+
+    return "1 rank" if ranks == 1 else f"{ranks} ranks, {' or '.join(map(phrase, sorted(set(group_sizes))))}"
+
+
+def memory() -> int:
+    """The bytes that this host, or the job's control group on it, offers."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    with contextlib.suppress(OSError):
+        group = Path(
+            "/sys/fs/cgroup", Path("/proc/self/cgroup").read_text().rpartition(":")[2].strip().lstrip("/")
+        )
+        for folder in (group, *group.parents):
+            with contextlib.suppress(OSError, ValueError):
+                limits.append(int((folder / "memory.max").read_text()))
+    return min(limits)
+
+
+def require_memory(model: Model, group_size: int, machine: Machine) -> None:
+    routes = Routes(model.topology, group_size, group_size - 1)
+    # Final populations are copied a few times on their way to the file.
+    output = 4 * len(routes.islands) * model.mu * (model.problem.genome().genes.nbytes + 32)
+    needed = Engine(model, routes, print).size + output + PROCESS_BYTES
+    offered = memory() // machine.ranks_here
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        offered = min(offered, limit)
+    if needed > offered:
+        raise InputError(
+            f"needs {needed / 2**30:,.1f} GiB of memory per rank, but there are {offered / 2**30:,.1f} GiB; "
+            "lower n, mu, lambda or the number of islands, or give each rank more memory"
+        )

@@ -1,0 +1,28 @@
+"""The progress bar."""
+
+import shutil
+import sys
+from typing import Any
+
+
+class Progress:
+    """The share of the work that the slowest rank has done, with the time left."""
+
+    def __init__(self, shown: bool) -> None:
+        self._bar: Any = None
+        if shown:
+            from tqdm import tqdm
+
+            layout = "{percentage:3.0f}% |{bar}| {elapsed} spent, {remaining} left"
+            width = min(shutil.get_terminal_size().columns - 1, 80)
+            self._bar = tqdm(
+                total=1, bar_format=layout, ncols=width, smoothing=0, miniters=0, leave=False, file=sys.stderr
+            )
+
+    def show(self, done: float) -> None:
+        if self._bar is not None:
+            self._bar.update(max(0, min(done, 1) - self._bar.n))
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

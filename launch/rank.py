@@ -1,0 +1,133 @@
+"""One rank's share of a job: it drives the kernels, and saves what they produce."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from skerry.islands.archipelago import UNSTARTED
+from skerry.islands.engine import Engine
+from skerry.islands.model import Model
+from skerry.islands.routes import Routes
+from skerry.launch import signals
+from skerry.launch.checks import Plan
+from skerry.launch.placement import deal
+from skerry.launch.progress import Progress
+from skerry.launch.world import Group, World
+from skerry.results.batches import Collector
+from skerry.results.writer import ShardWriter
+
+PAUSE_SECONDS = 0.05  # How often the kernels return to Python.
+SHARD_BYTES = 8 << 20
+
+
+@dataclass
+class Task:
+    """Runs of one configuration, for one group of ranks."""
+
+    number: int
+    group: Group
+    runs: list[range]
+
+
+class Rank:
+    def __init__(self, world: World, plan: Plan, output: Path, save_every: float, progress: Progress) -> None:
+        self.world, self.plan, self.save_every, self.progress = world, plan, save_every, progress
+        self.shards = ShardWriter(output, plan.header.edition, world.rank)
+        self.saved_at = time.monotonic()
+        self.tasks = self._tasks()
+        self.total = sum(len(runs) for task in self.tasks for runs in task.runs)
+        self.done = 0
+
+    def _tasks(self) -> list[Task]:
+        groups = {size: self.world.group(size) for size in sorted(set(self.plan.group_sizes))}
+        tasks, turn = [], 0
+        for number, size in enumerate(self.plan.group_sizes):
+            pending = [range(self.plan.header.configurations[number].runs)]
+            count, mine = self.world.size // size, self.world.rank // size
+            if mine < count and (runs := deal(pending, count, mine, turn)):
+                tasks.append(Task(number, groups[size], runs))
+            turn += sum(map(len, pending))
+        return tasks
+
+    def work(self, model_of: Callable[[int], Model]) -> bool:
+        """Do this rank's tasks and wait for the other ranks. Returns whether all work is done."""
+        try:
+            finished = all(self._do(task, model_of(task.number)) for task in self.tasks)
+        finally:
+            self._save()
+        self.world.mine.working = False
+        self.world.mine.remaining = 0.0 if finished else max(self.world.mine.remaining, 1e-9)
+        while self.world.heard.working:
+            self._listen()
+            time.sleep(0.002)
+        self.world.finish()
+        return self.world.heard.remaining == 0
+
+    def _do(self, task: Task, model: Model) -> bool:
+        routes = Routes(model.topology, task.group.size, task.group.rank)
+        collector = Collector(task.number, self.plan.header.configurations[task.number], routes.islands)
+        link = task.group.connect(routes)
+        engine = Engine(model, routes, collector.add, link)
+        engine.allocate()
+        try:
+            finished = all(self._run(runs, task.group, model, engine, collector) for runs in task.runs)
+        finally:
+            engine.drain()
+            self.shards.add(collector.cut())
+        if link:
+            link.close()
+        return finished
+
+    def _run(self, runs: range, group: Group, model: Model, engine: Engine, collector: Collector) -> bool:
+        """Run in short turns. The ranks of a group decide together what happens between two."""
+        state, seconds = engine.state, model.stop.seconds
+        state.run = runs.start
+        state.work(runs.start, 0)  # Compiles, which must not count as a run's time.
+        pause = min(PAUSE_SECONDS, seconds / 20) if seconds else PAUSE_SECONDS
+        quota, run_began, stopping = 1, 0.0, False
+        while state.run < runs.stop and not stopping:
+            began, before = time.monotonic(), state.run
+            run_began = began if state.now == UNSTARTED else run_began
+            used = quota - state.work(state.run + 1 if seconds else runs.stop, quota)
+            now = time.monotonic()
+            self.done += state.run - before
+            self.world.mine.remaining = (
+                1 - (self.done + self._share_of_run(engine, now - run_began, seconds)) / self.total
+            )
+            self._listen()
+            full = collector.nbytes + self.shards.nbytes > SHARD_BYTES
+            due = now - self.saved_at > self.save_every
+            votes = np.array([now - began, now - run_began, self.world.heard.stopping, full or due])
+            group.maximum(votes)
+            took, run_took, stopping, saves = votes.tolist()
+            quota = int(max(1, min(4 * quota, used * pause / max(took, 1e-6))))
+            if seconds and run_took >= seconds and state.now != UNSTARTED:
+                state.last = min(state.last, state.now + 1)
+            if saves or stopping or state.run == runs.stop:
+                engine.drain()
+                self.shards.add(collector.cut())
+            if saves:
+                self._save()
+        return not stopping or self.done == self.total
+
+    @staticmethod
+    def _share_of_run(engine: Engine, elapsed: float, seconds: float | None) -> float:
+        if engine.state.now == UNSTARTED:
+            return 0.0
+        return min(max(engine.state.now / engine.state.last, elapsed / seconds if seconds else 0), 1)
+
+    def _listen(self) -> None:
+        self.world.mine.stopping = signals.requested.is_set()
+        self.world.listen()
+        self.progress.show(1 - self.world.heard.remaining)
+
+    def _save(self) -> None:
+        signals.saving.set()
+        try:
+            self.shards.save()
+        finally:
+            signals.saving.clear()
+        self.saved_at = time.monotonic()

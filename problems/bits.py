@@ -1,0 +1,111 @@
+"""Bit strings, packed into words, and flips of their bits."""
+
+from typing import Self
+
+import numpy as np
+
+from skerry.inputs.errors import InputError, brief
+from skerry.kernels import Sequence, Struct
+from skerry.kernels.random import Random
+from skerry.kernels.words import popcount, trailing_zeros
+from skerry.problems.solutions import Solution
+
+
+def words_for(n: int) -> np.ndarray:
+    """Room for n bits. Bit i is bit i % 64 of word i // 64; unused bits stay 0."""
+    return np.zeros((n + 63) // 64, np.int64)
+
+
+class Flips(Sequence[int]):
+    """A change of a bit string: positions to flip. One that is listed twice flips back."""
+
+    def __init__(self, capacity: int) -> None:
+        self.steps = np.zeros(capacity, np.uint32)
+        self.count = 0
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: int) -> int:
+        return np.int64(self.steps[index])  # type: ignore[return-value]
+
+    def add(self, position: int) -> None:
+        self.steps[self.count] = position
+        self.count += 1
+
+    def add_word(self, index: int, mask: int) -> None:
+        """Add the positions of word `index` that are set in `mask`."""
+        while mask:
+            bit = trailing_zeros(mask)
+            self.add(64 * index + bit)
+            mask ^= 1 << bit
+
+    def lowest(self) -> int:
+        lowest = self[0]
+        for position in self:
+            lowest = min(lowest, position)
+        return lowest
+
+
+class Bits(Solution):
+    """A bit string x₁…xₙ, indexed from 0, that knows its number of ones."""
+
+    name = "bits"
+
+    def __init__(self, n: int, notes: Struct) -> None:
+        super().__init__(n, words_for(n), notes)
+        self.ones = 0
+
+    def new_change(self, capacity: int) -> Flips:
+        return Flips(capacity)
+
+    def parse(self, text: str) -> np.ndarray:
+        digits = "".join(text.split())
+        if digits.strip("01"):
+            raise InputError(f"the solution {brief(text)} must consist of 0s and 1s")
+        if len(digits) != self.n:
+            raise InputError(f"the solution has {len(digits)} bits, but the problem has n = {self.n}")
+        bits = np.frombuffer(digits.ljust(64 * len(self.genes), "0").encode(), np.uint8) - ord("0")
+        return np.packbits(bits, bitorder="little").view(np.int64)
+
+    def __getitem__(self, i: int) -> int:
+        return self.genes[i >> 6] >> (i & 63) & 1
+
+    def flip(self, i: int) -> None:
+        word = self.genes[i >> 6]
+        self.ones += 1 - 2 * (word >> (i & 63) & 1)
+        self.genes[i >> 6] = word ^ 1 << (i & 63)
+
+    def apply(self, change: Flips) -> None:
+        for i in change:
+            self.flip(i)
+
+    def revert(self, change: Flips) -> None:
+        self.apply(change)
+
+    def randomise(self, random: Random) -> None:
+        for index in range(len(self.genes)):
+            self.genes[index] = random.word()
+        if self.n & 63:
+            self.genes[-1] &= ~(-1 << (self.n & 63))
+        self.recount()
+
+    def recount(self) -> None:
+        self.ones = 0
+        for word in self.genes:
+            self.ones += popcount(word)
+
+    def distance(self, other: Self) -> int:
+        total = 0
+        for index in range(len(self.genes)):
+            total += popcount(self.genes[index] ^ other.genes[index])
+        return total
+
+    def end_of_run(self, bit: int, start: int, end: int) -> int:
+        """The first position from `start` on that does not hold `bit`, or else `end`."""
+        while start < end:
+            others = (self.genes[start >> 6] ^ -bit) >> (start & 63)
+            if others:
+                return min(start + trailing_zeros(others), end)
+            start = (start | 63) + 1
+        return end

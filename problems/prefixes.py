@@ -1,0 +1,54 @@
+"""Functions of a bit string's prefix."""
+
+from skerry.inputs.errors import InputError
+from skerry.inputs.keys import Moment
+from skerry.problems.bits import Bits, Flips
+from skerry.problems.problem import Problem, Size
+
+
+class LeadingOnes(Problem):
+    """The number of ones before the first zero."""
+
+    def __init__(self, n: Size) -> None:
+        self.n = n
+        self.optimum = float(n)
+
+    def evaluate(self, x: Bits) -> float:
+        return x.end_of_run(1, 0, self.n)
+
+    def after_change(self, x: Bits, change: Flips, before: float) -> float:
+        return x.end_of_run(1, min(change.lowest(), int(before)), self.n)
+
+
+class Lolz(Problem):
+    """Leading ones, block by block; up to z leading zeros of a block count too, and are a trap."""
+
+    def __init__(self, n: Size, z: Moment, blocks: Size, block_length: Size) -> None:
+        if blocks * block_length > n:
+            raise InputError(f"blocks * block_length = {blocks * block_length} must be at most n = {n}")
+        if z >= block_length:
+            raise InputError(f"z = {z} must be less than block_length = {block_length}")
+        self.n = n
+        self.z = z
+        self.block_length = block_length
+        self.length = blocks * block_length
+        self.optimum = float(self.length)
+        self.optima = int(self.length == n)
+        self.has_traps = z > 1
+
+    def evaluate(self, x: Bits) -> float:
+        return self.value_from(x, 0)
+
+    def after_change(self, x: Bits, change: Flips, before: float) -> float:
+        first, counted = change.lowest(), int(before)
+        if first > counted or first >= self.length:
+            return before
+        block = counted - counted % self.block_length
+        return self.value_from(x, first if first <= block or x[block] else block)
+
+    def value_from(self, x: Bits, start: int) -> float:
+        """The value of x, given that it holds ones before `start`."""
+        ones = x.end_of_run(1, start, self.length)
+        if ones < self.length and ones % self.block_length == 0:
+            return x.end_of_run(0, ones, ones + self.z)
+        return ones

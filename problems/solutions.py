@@ -1,0 +1,62 @@
+"""What every solution has, whatever its genome."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from skerry.kernels import Struct
+from skerry.kernels.random import Random
+
+NONE = -1
+
+
+class Solution(Struct):
+    """A genome with its fitness and its place in a population.
+
+    An offspring is its parent plus a *change*, which can be applied and reverted at a cost that does
+    not depend on n. `notes` holds what a problem remembers about a solution to evaluate changes fast.
+    """
+
+    name: str
+
+    def __init__(self, n: int, genes: np.ndarray, notes: Struct) -> None:
+        self.n = n
+        self.genes = genes
+        self.notes: Any = notes
+        self.fitness = -np.inf  # Always maximised: the value of a minimised problem is negated.
+        self.mark = NONE  # Which of the optima that a set goal asks for this is.
+        self.born = 0  # The generation from which its age counts.
+        self.slot = NONE
+        self.arrival = 0  # Members are numbered as they enter a population.
+        self.parent = self.mate = NONE  # The parents' slots; immigrants have none.
+        self.conceived = 0  # The newest arrival at the time that the parents were chosen.
+
+    def new_change(self, capacity: int) -> Any:
+        """An empty change with room for `capacity` steps."""
+        raise NotImplementedError
+
+    def parse(self, text: str) -> np.ndarray:
+        """The genes that a user's text stands for."""
+        raise NotImplementedError
+
+    def randomise(self, random: Random) -> None:
+        raise NotImplementedError
+
+    def recount(self) -> None:
+        """Bring derived fields up to date after `genes` was written directly."""
+
+    def apply(self, change: Any) -> None:
+        raise NotImplementedError
+
+    def revert(self, change: Any) -> None:
+        raise NotImplementedError
+
+    def distance(self, other: Self) -> int:
+        """The number of positions that differ."""
+        raise NotImplementedError
+
+    def equals(self, other: Self) -> bool:
+        for i in range(len(self.genes)):
+            if self.genes[i] != other.genes[i]:
+                return False
+        return True

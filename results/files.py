@@ -1,0 +1,141 @@
+"""HDF5 files that appear whole or not at all, and batches in them."""
+
+import contextlib
+import io
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from skerry.inputs.errors import InputError, JobError
+from skerry.results.batches import Batch, Span
+from skerry.results.layout import COLUMNS, DTYPES, INDEX, NOTES, SPAN
+
+CHUNK_BYTES = 1 << 18
+
+
+def parts_folder(output: Path) -> Path:
+    """Where a running or interrupted job keeps what is not yet in its result file."""
+    return output.with_name(f"{output.name}.parts")
+
+
+class _Draft(io.FileIO):
+    """A file that keeps write errors from HDF5, which can crash on closing a file after one."""
+
+    failure: OSError | None = None
+
+    def write(self, data: memoryview) -> int:  # type: ignore[override]
+        rest = memoryview(data).cast("B")
+        while rest and not self.failure:
+            try:
+                rest = rest[super().write(rest) :]
+            except OSError as error:
+                self.failure = error
+        return len(data)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
+
+
+@contextlib.contextmanager
+def creating(path: Path, drafts: Path) -> Iterator[h5py.File]:
+    """Write a draft, sync it and rename it, so that a crash never leaves half a file under the name."""
+    name = drafts / f"{uuid.uuid4().hex}.draft"
+    try:
+        with _Draft(name, "w+") as draft:
+            try:
+                with h5py.File(draft, "w", libver=("v110", "v110")) as file:
+                    yield file
+            finally:
+                if draft.failure:
+                    raise draft.failure
+            os.fsync(draft.fileno())
+        name.replace(path)
+        _sync_folder(path.parent)
+    except OSError as error:
+        reason = error.strerror or error
+        raise JobError(f"{path}: cannot be written: {reason}. What was saved before is intact") from None
+    finally:
+        name.unlink(missing_ok=True)
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Some file systems cannot.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+@contextlib.contextmanager
+def reading(path: Path | str) -> Iterator[None]:
+    """Turn HDF5's complaints into a message about a file."""
+    try:
+        yield
+    except (FileNotFoundError, InputError):
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"{path}: cannot be read: {os.strerror(error.errno)}") from None
+        cure = "remove it, and --resume will redo its work" if ".parts" in Path(path).parent.name else ""
+        raise InputError(
+            f"{path}: is damaged" + (f"; {cure}" if cure else ", or is no Skerry result")
+        ) from None
+
+
+def open_file(path: Path) -> h5py.File:
+    with reading(path):
+        return h5py.File(path, "r", locking=False)  # Files never change, and many file systems lack locks.
+
+
+def write_batches(file: h5py.File, batches: Iterable[Batch], compression: str | None) -> None:
+    tables = {}
+    for name, dtype in DTYPES.items():
+        tables[name] = file.create_dataset(
+            name,
+            (0,),
+            dtype,
+            maxshape=(None,),
+            chunks=(CHUNK_BYTES // dtype.itemsize,),
+            compression=compression,
+            compression_opts=1 if compression == "gzip" else None,
+            shuffle=bool(compression),
+            fletcher32=True,
+        )
+        if compression:
+            tables[name].attrs.update({f"{each.name}_unit": each.unit for each in COLUMNS.get(name, ())})
+            tables[name].attrs.update({"note": NOTES[name]} if name in NOTES else {})
+    index = []
+    for batch in batches:
+        bounds = []
+        for name, table in tables.items():
+            start, rows = len(table), batch.tables[name]
+            if len(rows):
+                table.resize(start + len(rows), axis=0)
+                table[start:] = rows
+            bounds += [start, start + len(rows)]
+        index.append((*batch.span, *bounds))
+    file.create_dataset(
+        "batches", data=np.array(index, INDEX), maxshape=(None,), chunks=(64,), fletcher32=True
+    )
+
+
+def span_of(entry: np.void) -> Span:
+    return Span(*(int(entry[name]) for name in SPAN))
+
+
+def read_batch(file: h5py.File, entry: np.void, tables: Iterable[str]) -> Batch:
+    """The batch that a row of the file's index describes."""
+    with reading(file.filename):
+        return Batch(
+            span_of(entry),
+            {name: file[name][entry[f"{name}_start"] : entry[f"{name}_end"]] for name in tables},
+        )

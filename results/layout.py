@@ -1,0 +1,81 @@
+"""The tables of a result file. Shards have the same layout."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+FORMAT = 1
+
+
+class Column(NamedTuple):
+    name: str
+    kind: str
+    unit: str
+    source: str = ""  # The kernels' name for it, where that differs.
+
+
+RUN = (Column("configuration", "<i4", "row of /configurations"), Column("run", "<i4", "number, from 0"))
+ISLAND = Column("island", "<i4", "number, from 0")
+GENERATION = Column("generation", "<i8", "generations")
+VALUE = "value of the problem"
+
+COLUMNS = {
+    "runs": (
+        *RUN,
+        Column("success", "u1", "1 if the goal was met"),
+        Column("generations", "<i8", "generations"),
+        Column("evaluations", "<i8", "evaluations"),
+        Column("best_fitness", "<f8", VALUE),
+        Column("best_island", "<i4", ISLAND.unit, "island"),
+        Column("best_generation", "<i8", "generations"),
+        Column("trajectories_thinned", "u1", "1 if improvements were left out"),
+        Column("migrations_thinned", "u1", "1 if migrations were left out"),
+    ),
+    "populations": (*RUN, ISLAND, Column("fitness", "<f8", VALUE)),
+    "trajectories": (
+        *RUN,
+        ISLAND,
+        GENERATION,
+        Column("best_fitness", "<f8", VALUE),
+        Column("mean_fitness", "<f8", VALUE),
+        Column("mean_distance", "<f8", "positions, over all pairs of members"),
+        Column("distinct_genotypes", "<i4", "genotypes"),
+        Column("largest_species", "<i4", "members"),
+        Column("mixed_positions", "<i4", "positions"),
+        Column("fewest_ones", "<i4", "bits"),
+        Column("most_ones", "<i4", "bits"),
+    ),
+    "migrations": (
+        *RUN,
+        GENERATION,
+        Column("source", "<i4", ISLAND.unit),
+        Column("target", "<i4", ISLAND.unit, "island"),
+        Column("fitness", "<f8", VALUE),
+        Column("accepted", "u1", "1 if it survived its arrival"),
+    ),
+}
+# Within a run, rows are sorted by these columns, and otherwise stay in the order they were made.
+ORDER = {"populations": ("island",), "trajectories": ("island",), "migrations": ("generation", "target")}
+# Tables of bytes: the solutions of another table's rows, end to end.
+SOLUTIONS = {"runs": "best_solutions", "populations": "population_solutions"}
+
+DTYPES = {table: np.dtype([(each.name, each.kind) for each in columns]) for table, columns in COLUMNS.items()}
+DTYPES |= dict.fromkeys(SOLUTIONS.values(), np.dtype("u1"))
+
+# The index: a row for each stretch of runs, with the rows that it has in each table.
+SPAN = ("configuration", "first_run", "end_run", "first_island", "end_island")
+INDEX = np.dtype(
+    [(name, "<i8") for name in (*SPAN, *(f"{t}_{end}" for t in DTYPES for end in ("start", "end")))]
+)
+
+THINNING = (
+    "after log.detail {0} of an island, one is kept each time the generation has grown by 10 / log.detail"
+)
+ENCODING = "bit strings: ceil(n / 8) bytes, least significant bit first; permutations: n little-endian uint32"
+NOTES = {
+    "trajectories": "improvements, samples spaced by a factor 1.25, and the end; "
+    + THINNING.format("improvements"),
+    "migrations": "the immigrants that an island kept for its survival step; "
+    + THINNING.format("migrations"),
+    **dict.fromkeys(SOLUTIONS.values(), ENCODING),
+}

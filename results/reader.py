@@ -1,0 +1,142 @@
+"""Reading a result: its file, and the shards of a job that is running or was interrupted."""
+
+import contextlib
+import functools
+import itertools
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from skerry.inputs.errors import InputError
+from skerry.inputs.keys import match_name
+from skerry.results.batches import Batch, Span, combine, join
+from skerry.results.files import open_file, parts_folder, read_batch, reading, span_of
+from skerry.results.header import Configuration, Header
+from skerry.results.layout import COLUMNS, DTYPES, FORMAT, SOLUTIONS
+
+OPEN_SHARDS = 32
+Part = tuple[Span, Path, np.void]
+
+
+def load(path: str | os.PathLike[str]) -> "Result":
+    """Open a result, finished or not."""
+    return Result(Path(path))
+
+
+class Result:
+    """The runs of an experiment. Tables are read when asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = Path(os.path.realpath(path))
+        try:
+            with open_file(self.path) as file, reading(path):
+                if (version := file.attrs["format_version"]) > FORMAT:
+                    raise InputError(f"{path}: has format {version}, which needs a newer Skerry")
+                self.header = Header.read(file)
+        except FileNotFoundError:
+            raise InputError(f"{path}: no such file") from None
+
+    def __repr__(self) -> str:
+        return f"<Result {self.path.name}: {self.finished_runs} of {self.planned_runs} runs>"
+
+    @property
+    def configurations(self) -> list[Configuration]:
+        return self.header.configurations
+
+    @property
+    def seed(self) -> int:
+        return self.header.seed
+
+    @property
+    def planned_runs(self) -> int:
+        return sum(each.runs for each in self.configurations)
+
+    @property
+    def finished_runs(self) -> int:
+        return sum(span.end_run - span.first_run for span in self.spans())
+
+    @property
+    def complete(self) -> bool:
+        return self.finished_runs == self.planned_runs
+
+    @functools.cached_property
+    def runs(self) -> np.ndarray:
+        return self.table("runs")
+
+    def table(self, name: str, configuration: int | None = None) -> np.ndarray:
+        """A table as a structured array, whole or for one configuration."""
+        name = match_name(name, COLUMNS)
+        return join(
+            [np.zeros(0, DTYPES[name]), *(each.tables[name] for each in self.batches([name], configuration))]
+        )
+
+    def solutions(self, table: str = "runs", configuration: int = 0) -> np.ndarray:
+        """The solutions of a configuration's rows in `runs` or `populations`, as a matrix."""
+        name = SOLUTIONS[match_name(table, SOLUTIONS)]
+        stored = [each.tables[name] for each in self.batches([name], configuration)]
+        return self.configurations[configuration].decode(join([np.zeros(0, np.uint8), *stored]))
+
+    def spans(self) -> list[Span]:
+        """The runs that have finished."""
+        return [batch.span for batch in self.batches([])]
+
+    def batches(self, tables: Iterable[str] = DTYPES, configuration: int | None = None) -> Iterator[Batch]:
+        """Some tables of the finished runs, in order and a bounded amount at a time."""
+        names = list(tables)
+        if SOLUTIONS["runs"] in names and "runs" not in names:
+            names.append("runs")  # It says which part's solution is the best.
+        done = (-1, -1)
+        while True:
+            with contextlib.ExitStack() as stack:
+                file = stack.enter_context(self._reopen())
+                opened = functools.lru_cache(OPEN_SHARDS)(open_file)
+                stack.callback(opened.cache_clear)
+                with contextlib.suppress(
+                    FileNotFoundError
+                ):  # The job has just merged its shards: look again.
+                    for parts in self._finished(file):
+                        span = parts[0][0]
+                        if span[:2] > done and configuration in (None, span.configuration):
+                            read = [
+                                read_batch(file if path == self.path else opened(path), entry, names)
+                                for _, path, entry in parts
+                            ]
+                            yield combine(read, self.configurations[span.configuration])
+                            done = span[:2]
+                    return
+
+    def _reopen(self) -> h5py.File:
+        with contextlib.suppress(FileNotFoundError):
+            file = open_file(self.path)
+            if file.attrs.get("identity") == self.header.identity:
+                return file
+        raise InputError(f"{self.path}: was removed or replaced after it was loaded")
+
+    def _finished(self, file: h5py.File) -> Iterator[list[Part]]:
+        """The parts of each batch that has all its islands."""
+        found = _index(file, self.path)
+        for path in shards(self.path, file.attrs["edition"]):
+            with open_file(path) as shard:
+                found += _index(shard, path)
+        with self._reopen() as current:
+            if current.attrs["edition"] != file.attrs["edition"]:
+                raise FileNotFoundError
+        found.sort(key=lambda part: part[0])
+        for (number, *_), group in itertools.groupby(found, lambda part: part[0][:3]):
+            parts = list(group)
+            held = sum(span.end_island - span.first_island for span, *_ in parts)
+            if number < len(self.configurations) and held == self.configurations[number].islands:
+                yield parts
+
+
+def shards(output: Path, edition: str) -> list[Path]:
+    return sorted(parts_folder(output).glob(f"{edition}-*.h5"))
+
+
+def _index(file: Any, path: Path) -> list[Part]:
+    with reading(path):
+        return [(span_of(entry), path, entry) for entry in file["batches"][:]]

@@ -1,0 +1,47 @@
+"""Writing a result: ranks save shards, and one of them merges these into the file."""
+
+import contextlib
+import itertools
+from collections.abc import Iterable
+from pathlib import Path
+
+from skerry.results.batches import Batch
+from skerry.results.files import creating, parts_folder, write_batches
+from skerry.results.header import Header
+from skerry.results.reader import load
+
+
+def write_result(output: Path, header: Header, batches: Iterable[Batch] = ()) -> None:
+    """Replace the result file, and drop the shards of earlier editions."""
+    with creating(output, parts_folder(output)) as file:
+        header.write(file)
+        write_batches(file, batches, "gzip")
+    for leftover in (*parts_folder(output).glob("*.h5"), *parts_folder(output).glob("*.draft")):
+        with contextlib.suppress(OSError):
+            leftover.unlink()
+
+
+def merge_shards(output: Path) -> None:
+    result = load(output)
+    write_result(output, result.header.renewed(), result.batches())
+
+
+class ShardWriter:
+    """One rank's finished batches, until they are saved."""
+
+    def __init__(self, output: Path, edition: str, rank: int) -> None:
+        self._folder = parts_folder(output)
+        self._names = (f"{edition}-{rank}-{number}.h5" for number in itertools.count())
+        self._batches: list[Batch] = []
+        self.nbytes = 0
+
+    def add(self, batch: Batch | None) -> None:
+        if batch:
+            self._batches.append(batch)
+            self.nbytes += batch.nbytes
+
+    def save(self) -> None:
+        if self._batches:
+            with creating(self._folder / next(self._names), self._folder) as file:
+                write_batches(file, self._batches, None)
+            self._batches, self.nbytes = [], 0
