@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := $(shell sed -n 's/^ *skerry\.[a-z]* = //p' setup.cfg)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint bench install clean
+.PHONY: demo test test-install lint bench install clean
 
 demo: install
 	$(BIN)/skerry run examples/lolz.toml -o demo.h5 -n 2 --force
@@ -12,6 +12,9 @@ demo: install
 test: install
 	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/ranks
 	$(BIN)/mpiexec -n 4 $(BIN)/pytest -q --with-mpi -p no:cacheprovider tests/ranks
+
+test-install: install
+	tests/install.sh
 
 lint: install
 	$(BIN)/ruff check .

@@ -96,7 +96,7 @@ class Evolution(Struct):
         self.notice(island)
 
     def judge(self, island: Island, x: Any) -> bool:
-        """Hold a newly created solution against the island's best and the goal. Returns whether it is best."""
+        """Hold a new solution against the island's best and the goal. Returns whether it is best."""
         if x.fitness <= island.champion.fitness:
             return False
         island.champion.take(x, island.generation)

@@ -25,7 +25,7 @@ class Operator(Struct):
 
 
 class Mutation(Operator):
-    """A mutation. `__init__` may ask for `n`, `problem`, and `local`: whether the algorithm is local search."""
+    """`__init__` may ask for `n`, `problem`, and `local`: whether the algorithm is local search."""
 
     def mutate(self, change: Any, random: Random) -> None:
         raise NotImplementedError

@@ -11,6 +11,7 @@ from numba.core import cgutils, imputils
 from numba.core.typing import signature, templates
 from numba.extending import (
     NativeValue,
+    box,
     intrinsic,
     lower_builtin,
     lower_getattr_generic,
@@ -43,6 +44,12 @@ def _unbox(kind: StructType, packed: Any, c: Any) -> Any:
     pointer = c.pyapi.long_as_voidptr(address)
     c.pyapi.decref(address)
     return NativeValue(pointer)
+
+
+@box(StructType)
+def _box(kind: StructType, struct: Any, c: Any) -> Any:
+    """A struct that is returned to Python arrives as its address."""
+    return c.pyapi.long_from_longlong(c.builder.ptrtoint(struct, INT))
 
 
 # Fields

@@ -108,9 +108,9 @@ def head_size(kind: Any) -> int:
 def type_of(value: Any) -> Any:
     """The numba type of an attribute, or None if it stays in Python."""
     match value:
-        case bool() | np.bool_():
+        case bool() | np.bool():
             return types.boolean
-        case np.uint64():
+        case np.unsignedinteger():
             return types.uint64
         case int() | np.integer():
             return types.int64
@@ -126,4 +126,4 @@ def type_of(value: Any) -> Any:
     return None
 
 
-_struct_type = functools.cache(StructType)
+_struct_type: Any = functools.cache(StructType)

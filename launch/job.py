@@ -74,7 +74,11 @@ class Job:
                 raise
             if not finished:
                 raise KeyboardInterrupt(f"interrupted; {self.output} has the runs that finished")
-            world.on_first(lambda: (merge_shards(self.output), held.close()))
+            world.on_first(lambda: self._close(held))
+
+    def _close(self, held: contextlib.ExitStack) -> None:
+        merge_shards(self.output)
+        held.close()
 
     def _open(self, world: World, held: contextlib.ExitStack) -> Plan:
         plan = self.check(world.size, world.size_here)

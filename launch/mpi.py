@@ -76,10 +76,10 @@ class MpiGroup(Group):
 class MpiWorld(World):
     """News goes round in a chain of non-blocking reductions, so no rank is a hub and none waits for it."""
 
-    def __init__(self) -> None:
+    def __init__(self, comm: MPI.Intracomm = MPI.COMM_WORLD) -> None:
         super().__init__()
         self.heard = News()
-        self._comm = MPI.COMM_WORLD.Dup()
+        self._comm = comm.Dup()
         self._last_words = self._comm.Dup()
         self.size, self.rank = self._comm.size, self._comm.rank
         host = self._comm.Split_type(MPI.COMM_TYPE_SHARED)

@@ -93,7 +93,9 @@ def reading(path: Path | str) -> Iterator[None]:
 
 def open_file(path: Path) -> h5py.File:
     with reading(path):
-        return h5py.File(path, "r", locking=False)  # Files never change, and many file systems lack locks.
+        with contextlib.suppress(OSError):  # Files never change, and many file systems lack locks.
+            return h5py.File(path, "r", locking=False)
+        return h5py.File(path, "r")  # HDF5 insists on this if the user's program has the file open.
 
 
 def write_batches(file: h5py.File, batches: Iterable[Batch], compression: str | None) -> None:

@@ -59,7 +59,9 @@ ORDER = {"populations": ("island",), "trajectories": ("island",), "migrations": 
 # Tables of bytes: the solutions of another table's rows, end to end.
 SOLUTIONS = {"runs": "best_solutions", "populations": "population_solutions"}
 
-DTYPES = {table: np.dtype([(each.name, each.kind) for each in columns]) for table, columns in COLUMNS.items()}
+DTYPES: dict[str, np.dtype] = {
+    table: np.dtype([(each.name, each.kind) for each in columns]) for table, columns in COLUMNS.items()
+}
 DTYPES |= dict.fromkeys(SOLUTIONS.values(), np.dtype("u1"))
 
 # The index: a row for each stretch of runs, with the rows that it has in each table.

@@ -1,0 +1,15 @@
+"""`make bench`, or `make bench ONLY="loop ranks"` for some of it."""
+
+import sys
+
+import core
+
+BENCHMARKS = [core.loop, core.ranks, core.compilation, core.memory]
+
+if __name__ == "__main__":
+    by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    if unknown := set(sys.argv[1:]) - by_name.keys():
+        sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        print(name, flush=True)
+        by_name[name]()

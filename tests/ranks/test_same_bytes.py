@@ -1,0 +1,66 @@
+"""The same bytes on 1, 2, 3 and 4 ranks, whether runs are split over them or not."""
+
+import networkx as nx
+import pytest
+from mpi4py import MPI
+from support import all_exports
+
+from skerry.launch.experiment import read_design
+from skerry.launch.job import Job
+from skerry.launch.mpi import MpiWorld, wait
+from skerry.launch.world import World
+from skerry.results import load
+from skerry.topologies import TOPOLOGIES
+
+LAYOUTS = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 3), (4, 1), (4, 2), (4, 3), (4, 4)]
+ONEMAX = {"name": "onemax", "n": 65}
+EXPERIMENTS = {
+    "every topology": {
+        "problem": {"name": "leadingones", "n": 20},
+        "islands": {"count": 8, "interval": 5},
+        "sweep": {"islands.topology": [*TOPOLOGIES, nx.DiGraph([(7, 0), (0, 3), (1, 2), (4, 5), (6, 5)])]},
+    },
+    "a hit between migrations, one island per rank": {
+        "problem": {"name": "leadingones", "n": 64},
+        "islands": {"count": 4, "topology": "ring", "interval": 1000, "offset": 300},
+    },
+    "populations": {
+        "problem": ONEMAX,
+        "algorithm": {"name": "ga", "mu": 4, "lambda": 3},
+        "islands": {"count": 7, "interval": 3, "migrants": 2},
+        "sweep": {
+            "islands.topology": ["directed-ring", "complete"],
+            "islands.emigration": ["best", "random"],
+        },
+    },
+    "budgets, early hits and thinned logs": {
+        "problem": ONEMAX,
+        "islands": {"count": 5, "topology": "complete", "interval": 2},
+        "log": {"detail": 4},
+        "sweep": {"stop.evaluations": [1, 200, 5000], "problem.n": [1, 4, 129]},
+    },
+}
+
+
+@pytest.mark.mpi(min_size=4)
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_same_bytes(name, tmp_path):
+    everyone = MPI.COMM_WORLD
+    folder = everyone.bcast(tmp_path)
+    design = read_design({"seed": 7, "runs": 5, **EXPERIMENTS[name]})
+    for ranks, ranks_per_run in LAYOUTS:
+        comm = everyone.Split(int(everyone.rank < ranks))
+        if everyone.rank < ranks:
+            job = Job(design, folder / f"{ranks}-{ranks_per_run}.h5", ranks_per_run=ranks_per_run, quiet=True)
+            job.execute(MpiWorld(comm) if ranks > 1 else World(), print)
+        wait(everyone.Ibarrier())
+        comm.Free()
+    alone = load(folder / "1-1.h5")
+    assert alone.complete and len(alone.table("trajectories"))
+    if "between" in name:
+        assert ((alone.runs["generations"] + 300) % 1000).all() and alone.runs["success"].all()
+    expected = all_exports(alone)
+    for ranks, ranks_per_run in LAYOUTS[1 + everyone.rank :: everyone.size]:
+        split = load(folder / f"{ranks}-{ranks_per_run}.h5")
+        assert all_exports(split) == expected, (ranks, ranks_per_run)
+        assert split.runs.tobytes() == alone.runs.tobytes()

@@ -1,0 +1,47 @@
+"""The examples in the docs, and under examples/, work."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import BIN, ROOT
+
+from skerry.launch import run
+from skerry.launch.catalogue import known_keys
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch):
+    """A block that starts with `# name.ext` is saved under that name. Other toml and python blocks run,
+    and so do the `skerry` lines of sh blocks."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for language, code in BLOCK.findall(page.read_text()):
+        if named := re.match(r"# (\w+\.\w+)\n", code):
+            (tmp_path / named[1]).write_text(code)
+        elif language == "toml":
+            (tmp_path / "block.toml").write_text(code)
+            assert run("block.toml", quiet=True).complete
+        elif language == "python":
+            (tmp_path / "block.py").write_text(code)
+            subprocess.run([sys.executable, "block.py"], check=True, timeout=300)
+        elif language == "sh":
+            for line in re.findall(r"^skerry .*", code, re.MULTILINE):
+                subprocess.run(f"{BIN}/{line}", shell=True, check=True, timeout=300)
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.name)
+def test_example(path):
+    assert run(path, set={"runs": 1, "stop.generations": 200}, quiet=True).complete
+
+
+def test_the_manual_names_every_key():
+    manual = "".join(page.read_text() for page in PAGES[2:])
+    assert [key for key in known_keys() if f"`{key.rpartition('.')[2]}`" not in manual] == []

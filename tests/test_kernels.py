@@ -1,0 +1,107 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import assert_distribution, stream
+
+from skerry.kernels import Many, Struct, copy, pack
+from skerry.kernels.hooks import Hook
+from skerry.kernels.random import Random, Seed, binomial
+
+
+class Cell(Struct):
+    def __init__(self):
+        self.weight = 0.5
+        self.grid = np.zeros((2, 3), np.int32)
+
+
+class Tissue(Struct):
+    growth = 3
+
+    def __init__(self, hook):
+        self.cells = Many(Cell(), 4)
+        self.hook = Hook(hook)
+        self.label = "stays in Python"
+
+    def grow(self):
+        self.cells[1].grid[1, 2] = self.growth
+        self.cells[1].weight += 1
+        copy(self.cells[3], self.cells[1])
+        self.hook.call()
+        total = 0.0
+        for cell in self.cells:
+            total += cell.weight
+        return total
+
+
+def test_structs_keep_their_fields_apart_and_hooks_pass_on_errors():
+    calls = []
+    plan = Tissue(lambda: calls.append(1 / (1 - len(calls))))
+    tissue = pack(plan)
+    assert tissue.grow() == 4
+    assert tissue.cells.weight.tolist() == [0.5, 1.5, 0.5, 1.5]
+    assert np.argwhere(tissue.cells.grid).tolist() == [[1, 1, 2], [3, 1, 2]]
+    with pytest.raises(ZeroDivisionError):
+        tissue.grow()
+
+
+def test_the_generator_is_numpys_sfc64():
+    random, theirs = stream(), np.random.SFC64()
+    state = np.array([random.a, random.b, random.c, random.counter], np.uint64)
+    theirs.state = theirs.state | {"state": {"state": state}}
+    assert [random.word() % 2**64 for _ in range(100)] == theirs.random_raw(100).tolist()
+
+
+def test_neighbouring_seeds_runs_and_islands_give_unrelated_streams():
+    random, firsts = pack(Random()), []
+    for seed in map(pack, map(Seed, range(10))):
+        for run, island in np.ndindex(20, 20):
+            random.start(seed, run, island)
+            firsts.append(random.word())
+    assert len(set(firsts)) == len(firsts)
+    assert_distribution([word >> 60 for word in firsts], dict.fromkeys(range(-8, 8), 1))
+
+
+@pytest.mark.parametrize(("n", "p"), [(1, 1.0), (5, 0.0), (20, 0.05), (64, 0.5), (10**7, 1e-7), (10**6, 0.3)])
+def test_the_binomial_table_is_exact(n, p):
+    table = binomial(n, p)
+    expected = stats.binom.sf(np.arange(table.first, table.last + 1), n, p)
+    assert table.beyond / 2**62 == pytest.approx(expected, rel=1e-9, abs=1e-18)
+
+
+def test_draws_follow_the_table():
+    table, random = pack(binomial(40, 0.4)), stream()
+    weights = {k: stats.binom.pmf(k, 40, 0.4) for k in range(41)}
+    assert_distribution([table.draw(random) for _ in range(20_000)], weights)
+
+
+PROGRAM = """
+from skerry.kernels import cache, pack
+from skerry.problems.bits import Flips
+entry = cache.entry
+cache.entry = lambda *arguments: print("compiled") or entry(*arguments)
+flips = pack(Flips(1))
+flips.add(7)
+print(flips.steps[0])
+"""
+
+
+def start(cache, **environment):
+    environment = os.environ | {"SKERRY_CACHE": str(cache)} | environment
+    return subprocess.Popen([sys.executable, "-P", "-c", PROGRAM], env=environment, stdout=-1, text=True)
+
+
+def test_one_process_compiles_and_the_others_load(tmp_path):
+    outputs = [process.communicate()[0] for process in [start(tmp_path) for _ in range(3)]]
+    assert sorted(outputs) == ["7\n", "7\n", "compiled\n7\n"]
+    for path in tmp_path.iterdir():
+        path.write_bytes(path.read_bytes()[:-100])
+    assert start(tmp_path).communicate()[0] == "compiled\n7\n"
+
+
+def test_a_cache_folder_that_cannot_be_made_is_no_obstacle(tmp_path):
+    (tmp_path / "file").touch()
+    assert start(tmp_path / "file" / "cache", TMPDIR=str(tmp_path)).communicate()[0] == "compiled\n7\n"
