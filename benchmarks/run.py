@@ -3,8 +3,9 @@
 import sys
 
 import core
+import mechanisms
 
-BENCHMARKS = [core.loop, core.ranks, core.compilation, core.memory]
+BENCHMARKS = [core.loop, core.ranks, core.compilation, core.memory, mechanisms.rules, mechanisms.clearing]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -112,14 +112,17 @@ class Section:
         """Call a part with what it asks for: supplied values, keys, and the parts that keys name.
 
         A part whose default depends on other values declares it as None and stores the value it
-        settled on in an attribute of the same name.
+        settled on in an attribute of the same name. A part that would ignore a key in some cases
+        defines `fixes(**supplied)`, which returns arguments that are then no keys.
         """
-        arguments = {}
+        if hasattr(part, "fixes"):
+            supplied |= part.fixes(**supplied)
+        arguments: dict[str, Any] = {}
         for key in keys_of(part):
             if key.parameter in supplied:
                 arguments[key.parameter] = supplied[key.parameter]
             elif key.choice:
-                arguments[key.parameter] = self.choose(key.name, key.choice, **supplied)
+                arguments[key.parameter] = self.choose(key.name, key.choice, **supplied | arguments)
             else:
                 arguments[key.parameter] = self.get(
                     key.name, key.kind, self._defaults.get(key.name, key.default)

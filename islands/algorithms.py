@@ -2,37 +2,64 @@
 
 from typing import Annotated
 
-from skerry.inputs.keys import Choice, Probability
-from skerry.islands.crossover import CROSSOVERS, Crossover
+from pydantic import Field
+
+from skerry.inputs.keys import Choice, Count, Duration, Positive, Probability
+from skerry.islands.crossover import CROSSOVERS, Crossover, TwoPoint
+from skerry.islands.distances import Distance
 from skerry.islands.diversity import MECHANISMS
 from skerry.islands.mutation import MUTATIONS, Mutation
+from skerry.islands.sharing import PopulationSharing
 from skerry.islands.survival import Survival
-from skerry.islands.variation import Recombination, Variation
+from skerry.islands.tie_breaks import PreferOffspring
+from skerry.islands.variation import Pairing, Recombination, Variation
+from skerry.problems.problem import Problem
 
 GlobalMutation = Annotated[Mutation, Choice(MUTATIONS, supplies={"local": False})]
-LocalMutation = Annotated[Mutation, Choice(MUTATIONS, supplies={"local": True, "mutation_rate": None})]
+LocalMutation = Annotated[Mutation, Choice(MUTATIONS, supplies={"local": True})]
+Mechanism = Annotated[Survival, Choice(MECHANISMS)]
+Two = Annotated[int, Field(ge=2, le=2)]
 
 
 class Algorithm:
-    """A variation and a survival rule, with the numbers of members and offspring."""
+    """Keys that come before a nested part in a signature are handed on to it, as mu and lambda_ are."""
 
-    variation: Variation
-    survival: Survival
+    def __init__(
+        self, variation: Variation, survival: Survival, mu: int, lambda_: int, max_age: int | None
+    ) -> None:
+        self.variation, self.survival = variation, survival
+        self.mu, self.lambda_, self.max_age = mu, lambda_, max_age
+        self.capacity = mu + lambda_
 
 
 class EA(Algorithm):
     """The (μ+λ) EA: an offspring is a mutated parent."""
 
-    def __init__(self, mutation: GlobalMutation, diversity: Annotated[Survival, Choice(MECHANISMS)]) -> None:
-        self.variation = Variation(mutation)
-        self.survival = diversity
+    def __init__(
+        self,
+        *,
+        mu: Count = 1,
+        lambda_: Count = 1,
+        mutation: GlobalMutation,
+        diversity: Mechanism,
+        max_age: Duration | None = None,
+    ) -> None:
+        super().__init__(Variation(mutation), diversity, mu, lambda_, max_age)
 
 
-class RLS(EA):
+class RLS(Algorithm):
     """Randomised local search: an offspring is one step away from its parent."""
 
-    def __init__(self, mutation: LocalMutation, diversity: Annotated[Survival, Choice(MECHANISMS)]) -> None:
-        super().__init__(mutation, diversity)
+    def __init__(
+        self,
+        *,
+        mu: Count = 1,
+        lambda_: Count = 1,
+        mutation: LocalMutation,
+        diversity: Mechanism,
+        max_age: Duration | None = None,
+    ) -> None:
+        super().__init__(Variation(mutation), diversity, mu, lambda_, max_age)
 
 
 class GA(Algorithm):
@@ -40,17 +67,50 @@ class GA(Algorithm):
 
     def __init__(
         self,
+        *,
+        mu: Count = 1,
+        lambda_: Count = 1,
         mutation: GlobalMutation,
         crossover: Annotated[Crossover, Choice(CROSSOVERS)],
-        diversity: Annotated[Survival, Choice(MECHANISMS, defaults={"tie_break": "random"})],
         crossover_probability: Probability = 1.0,
+        diversity: Annotated[Survival, Choice(MECHANISMS, defaults={"tie_break": "random"})],
+        max_age: Duration | None = None,
     ) -> None:
-        self.variation = Recombination(mutation, crossover, crossover_probability)
-        self.survival = diversity
+        super().__init__(
+            Recombination(mutation, crossover, crossover_probability), diversity, mu, lambda_, max_age
+        )
+
+
+class PairedGA(Algorithm):
+    """The (2+2) GA with two-point crossover, in which the pair with the most shared fitness survives."""
+
+    def __init__(
+        self,
+        *,
+        problem: Problem,
+        mu: Two = 2,
+        lambda_: Two = 2,
+        mutation: GlobalMutation,
+        crossover_probability: Probability = 0.5,
+        distance: Distance,
+        sigma: Positive | None = None,
+        alpha: Positive = 1.0,
+        max_age: Duration | None = None,
+    ) -> None:
+        self.sigma = sigma or float(problem.n)
+        survival = PopulationSharing(problem, mu, lambda_, PreferOffspring(), distance, self.sigma, alpha)
+        super().__init__(
+            Pairing(mutation, TwoPoint(problem.n), crossover_probability), survival, mu, lambda_, max_age
+        )
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return TwoPoint.fits(problem)
 
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
     "ea": EA,
     "rls": RLS,
     "ga": GA,
+    "paired-ga": PairedGA,
 }

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from skerry.islands.census import Census
 from skerry.islands.diary import NEVER
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
@@ -41,6 +42,7 @@ class Archipelago(Struct):
         self,
         evolution: Evolution,
         migration: Migration,
+        census: Census,
         pace: Pace,
         blank: Island,
         count: int,
@@ -49,6 +51,7 @@ class Archipelago(Struct):
     ) -> None:
         self.evolution = evolution
         self.migration = migration
+        self.census = census
         self.pace = pace
         self.seed = Seed(seed)
         self.budget = budget
@@ -67,7 +70,8 @@ class Archipelago(Struct):
             if before == UNSTARTED:
                 self.start()
             else:
-                self.stretch(min(before + min(quota, self.pace.stretch(before)), self.last))
+                length = min(quota, self.pace.stretch(before), self.census.longest_stretch)
+                self.stretch(min(before + length, self.last))
             quota -= self.now - before
             if self.now >= min(self.hit, self.last):
                 self.evolution.log.close_run(self.islands, self.hit == self.now)
@@ -89,6 +93,8 @@ class Archipelago(Struct):
             self.evolution.populate(island)
             if island.solved:
                 self.hit = 0
+        self.census.count = 0
+        self.count_optima()
         self.agree()
 
     def stretch(self, end: int) -> None:
@@ -108,17 +114,23 @@ class Archipelago(Struct):
     @rare
     def advance(self, end: int) -> None:
         due = self.migration.next_after(self.now)
+        self.census.count = 0
         # Other ranks do not know of a hit before the stretch ends, and wait for mail until then.
         while self.now < end and (self.now < self.hit or self.pace.linked):
             first = self.now + 1
             if first == due:
                 self.migrate(first)
                 due += self.migration.interval
-            self.now = min(end, due - 1)
+            self.now = min(end, due - 1, self.census.next_after(self.now))
             for island in self.islands:
                 self.evolution.evolve(island, first, min(self.now, self.hit))
                 if island.solved:
                     self.hit = min(self.hit, island.generation)
+            self.count_optima()
+
+    def count_optima(self) -> None:
+        if self.census.is_due(self.now, self.last):
+            self.census.take(self.islands, self.now)
 
     def migrate(self, generation: int) -> None:
         running = generation <= self.hit
@@ -142,5 +154,5 @@ class Archipelago(Struct):
             votes[1] = max(votes[1], island.generation)
         if self.pace.linked:
             self.pace.agree.call()
-        self.hit = -votes[0]
+        self.hit = min(-votes[0], self.census.first_complete())
         return votes[1]

@@ -1,7 +1,64 @@
 """Diversity mechanisms: the survival rules that `diversity` names."""
 
-from skerry.islands.survival import Survival, Truncation
+from typing import Any
+
+from skerry.islands.clearing import Clearing
+from skerry.islands.distances import Hamming
+from skerry.islands.population import Population
+from skerry.islands.sharing import PopulationSharing, Sharing, SharingCrowding
+from skerry.islands.survival import COMPETES, DIES, Survival, Truncation
+from skerry.kernels.random import Random
+
+
+class NoDuplicates(Truncation):
+    """An offspring whose genotype is present is rejected."""
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        for member in population:
+            if member.fitness == child.fitness and member.equals(child):
+                return
+        population.add(child)
+        self.truncate(population, random)
+
+
+class FitnessDiversity(Truncation):
+    """An offspring replaces a member of equal fitness, if there is one."""
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        equals = self.worst
+        equals.count = 0
+        for member in population:
+            if member.fitness == child.fitness:
+                equals.add(member.slot, 0.0)
+        if len(equals):
+            population.replace(population.slots[equals[random.below(len(equals))]], child)
+        else:
+            population.add(child)
+        self.truncate(population, random)
+
+
+class Crowding(Survival):
+    """Deterministic crowding: an offspring replaces its parent if it is no worse."""
+
+    def __init__(self) -> None:
+        self.distance = Hamming()
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        parent = self.distance.rival(population, child, random)
+        if child.fitness >= parent.fitness:
+            population.replace(parent, child)
+
+    def fate(self, fitness: float, parent_fitness: float) -> int:
+        return DIES if fitness < parent_fitness else COMPETES
+
 
 MECHANISMS: dict[str, type[Survival]] = {
     "none": Truncation,
+    "no-duplicates": NoDuplicates,
+    "fitness-diversity": FitnessDiversity,
+    "crowding": Crowding,
+    "sharing": Sharing,
+    "population-sharing": PopulationSharing,
+    "sharing-crowding": SharingCrowding,
+    "clearing": Clearing,
 }

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from skerry.islands.archipelago import Archipelago, Pace
+from skerry.islands.census import Census
 from skerry.islands.crossover import CROSSOVERS
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
@@ -60,17 +61,22 @@ class Engine:
     def _agree(self) -> None:
         assert self._link
         self._link.maximum(self.state.pace.votes)
+        if count := self.state.census.count:
+            self._link.maximum(self.state.census.held[:count])
 
     def _assemble(self, model: Model, routes: Routes) -> Archipelago:
         problem, algorithm, blank = model.problem, model.algorithm, model.problem.genome()
-        capacity = model.mu + model.lambda_
+        capacity, marks = algorithm.capacity, model.stop.marks
         log = Log(model.log, problem, capacity, self._drain)
-        evolution = Evolution(problem, algorithm.variation, model.mu, model.lambda_, model.stop, log)
+        evolution = Evolution(problem, algorithm, model.stop, log)
         crossover: Any = next(kind for kind in CROSSOVERS.values() if kind.fits(problem))
         migration = Migration(model.migration, model.topology, routes, blank, capacity, crossover(problem.n))
         # Agreeing with other ranks costs as much as some hundred cheap generations.
         shortest = 1 if problem.costly else max(16, min(512, 8 * migration.interval)) if self._link else 16
         may_overshoot = model.topology.count > 1 and model.stop.goal != "none"
         pace = Pace(may_overshoot, shortest, self._link is not None, self._exchange, self._agree)
-        island = Island(blank, algorithm.survival, model.mu, model.lambda_, 0)
-        return Archipelago(evolution, migration, pace, island, len(routes.islands), model.seed, model.budget)
+        island = Island(blank, algorithm.survival, capacity, model.lambda_, marks)
+        census = Census(marks if model.topology.count > 1 else 0, model.migration.interval)
+        return Archipelago(
+            evolution, migration, census, pace, island, len(routes.islands), model.seed, model.budget
+        )

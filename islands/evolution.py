@@ -2,28 +2,31 @@
 
 from typing import Any
 
+from skerry.islands.algorithms import Algorithm
+from skerry.islands.diary import NEVER
 from skerry.islands.island import Island
 from skerry.islands.log import Log
 from skerry.islands.stop import Stop
 from skerry.islands.survival import COMPETES, SUCCEEDS_PARENT
-from skerry.islands.variation import Variation
 from skerry.kernels import Struct, copy, rare
 from skerry.problems.problem import Problem
+from skerry.problems.solutions import NONE
 
 
 class Evolution(Struct):
     """What the islands of a rank share: the problem, the operators, the goal and the log."""
 
-    def __init__(
-        self, problem: Problem, variation: Variation, mu: int, lambda_: int, stop: Stop, log: Log
-    ) -> None:
+    def __init__(self, problem: Problem, algorithm: Algorithm, stop: Stop, log: Log) -> None:
         self.problem = problem
-        self.variation = variation
-        self.mu = mu
-        self.skips_clones = mu == lambda_ == 1  # A lone parent and its clone are the same population.
+        self.variation = algorithm.variation
+        self.mu = algorithm.mu
+        self.max_age = algorithm.max_age or NEVER
+        # A lone parent and its clone are the same population.
+        self.skips_clones = algorithm.mu == algorithm.lambda_ == 1
         self.threshold = stop.threshold
+        self.marks = stop.marks
         self.log = log
-        self.change = problem.genome().new_change(variation.most_steps)
+        self.change = problem.genome().new_change(self.variation.most_steps)
         self.newcomer = problem.genome()
         self.parent_notes = self.newcomer.notes
 
@@ -32,6 +35,8 @@ class Evolution(Struct):
         """Run generations `first` to `last`, or up to the one that meets the goal."""
         for generation in range(first, last + 1):
             island.generation = generation
+            if generation - island.eldest > self.max_age:
+                self.retire(island)
             for number in range(island.offspring):
                 self.breed(island, number)
             island.evaluations += island.offspring
@@ -52,7 +57,9 @@ class Evolution(Struct):
         copy(self.parent_notes, x.notes)
         x.apply(change)
         fitness = self.changed_fitness(x, change)
-        fate = island.survival.fate(fitness, x.fitness)
+        fate = island.survival.fate(fitness, min(x.fitness, mate.fitness))
+        if self.mark(x, fitness) != NONE:
+            fate = COMPETES  # A set goal is judged on parents and offspring together.
         if fate == SUCCEEDS_PARENT:
             island.champion.follow(change)
             if fitness != x.fitness:
@@ -71,6 +78,8 @@ class Evolution(Struct):
     @rare
     def succeed(self, island: Island, x: Any, fitness: float) -> None:
         """The offspring x, which differs in fitness from its parent, stays in the parent's place."""
+        if fitness > x.fitness:
+            x.born = island.generation
         x.fitness = fitness
         if self.judge(island, x):
             island.champion.in_step = True
@@ -80,7 +89,8 @@ class Evolution(Struct):
     def enlist(self, island: Island, x: Any, mate: Any, fitness: float) -> None:
         """Copy the offspring x, which stands in its parent's place, to the brood."""
         child = island.brood.add(x)
-        child.fitness = fitness
+        child.fitness, child.mark = fitness, self.mark(x, fitness)
+        child.born = island.generation if fitness > max(x.fitness, mate.fitness) else max(x.born, mate.born)
         child.parent, child.mate, child.conceived = x.slot, mate.slot, island.population.arrivals
         island.champion.in_step = False
         self.judge(island, child)
@@ -88,6 +98,7 @@ class Evolution(Struct):
     @rare
     def select(self, island: Island) -> None:
         """Put the brood through the survival step."""
+        self.judge_set(island)
         for child in island.brood:
             island.survival.survive(island.population, child, island.random)
         island.survival.conclude(island.population, island.random)
@@ -103,6 +114,18 @@ class Evolution(Struct):
         island.solved |= x.fitness >= self.threshold
         return True
 
+    def mark(self, x: Any, fitness: float) -> int:
+        return self.problem.mark(x, fitness) if self.marks else NONE
+
+    def judge_set(self, island: Island) -> None:
+        """Hold members and brood together against a set goal."""
+        if self.marks:
+            for child in island.brood:
+                island.population.count_mark(child, 1)
+            island.solved |= island.population.marks_held == self.marks
+            for child in island.brood:
+                island.population.count_mark(child, -1)
+
     def notice(self, island: Island) -> None:
         if self.log.keeps_trajectories:
             self.log.notice(island)
@@ -111,18 +134,41 @@ class Evolution(Struct):
     def assess(self, island: Island, x: Any) -> None:
         """Evaluate and judge a solution from scratch."""
         x.fitness = self.problem.sign * self.problem.evaluate(x)
+        x.mark = self.mark(x, x.fitness)
         island.champion.in_step = False
         self.judge(island, x)
+
+    def stranger(self, island: Island) -> Any:
+        """A uniform solution, whose age is 1 in the first generation in which it can be a parent."""
+        self.newcomer.randomise(island.random)
+        self.newcomer.born = max(island.generation - 1, 0)
+        self.assess(island, self.newcomer)
+        return self.newcomer
+
+    def settle(self, island: Island) -> None:
+        """Members were changed from outside the survival rule."""
+        island.population.settled = island.population.arrivals
+        island.survival.refresh(island.population)
+        self.judge_set(island)
+        self.notice(island)
 
     @rare
     def populate(self, island: Island) -> None:
         """Generation 0."""
         for _ in range(self.mu):
-            self.newcomer.randomise(island.random)
-            self.assess(island, self.newcomer)
-            island.population.add(self.newcomer)
+            island.population.add(self.stranger(island))
         island.evaluations = self.mu
-        island.population.settled = island.population.arrivals
-        island.survival.refresh(island.population)
+        self.settle(island)
         if self.log.keeps_trajectories:
             self.log.sample(island)
+
+    @rare
+    def retire(self, island: Island) -> None:
+        """Ageing: strangers replace the members older than `max_age`. The single receiver does not age."""
+        island.eldest = island.generation
+        for member in island.population:
+            if island.offspring and island.generation - member.born > self.max_age:
+                island.population.replace(member, self.stranger(island))
+                island.replacements += 1
+            island.eldest = min(island.eldest, member.born)
+        self.settle(island)

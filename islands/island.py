@@ -12,15 +12,18 @@ from skerry.problems.solutions import Solution
 
 
 class Island(Struct):
-    def __init__(self, blank: Solution, survival: Survival, mu: int, lambda_: int, marks: int) -> None:
+    def __init__(self, blank: Solution, survival: Survival, capacity: int, lambda_: int, marks: int) -> None:
         self.random = Random()
         self.number = 0
         self.generation = 0
         self.offspring = lambda_  # Per generation.
         self.evaluations = 0
+        self.reevaluations = 0
+        self.replacements = 0  # Of members that grew too old.
+        self.eldest = 0  # No member was born earlier.
         self.solved = False
         self.survival = survival
-        self.population = Population(blank, mu + lambda_, marks)
+        self.population = Population(blank, capacity, marks)
         self.brood = Brood(blank, lambda_)
         self.champion = Champion(blank)
         self.diary = Diary()

@@ -115,9 +115,11 @@ class Log(Struct):
             best.champion.generation,
         )
         copy(outcome.solution, best.champion.solution)
-        outcome.evaluations = 0
+        outcome.evaluations = outcome.reevaluations = outcome.replacements = 0
         outcome.trajectories_thinned = outcome.migrations_thinned = False
         for island in islands:
             outcome.evaluations += island.evaluations
+            outcome.reevaluations += island.reevaluations
+            outcome.replacements += island.replacements
             outcome.trajectories_thinned |= island.diary.improvements.thinned
             outcome.migrations_thinned |= island.diary.migrations.thinned

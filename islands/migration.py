@@ -126,10 +126,11 @@ class Migration(Struct):
 
     def admit(self, island: Island, immigrant: Any, evolution: Evolution) -> bool:
         """Put an immigrant through the survival step. Returns whether it stayed."""
-        if island.survival.fate(immigrant.fitness, island.population[0].fitness) == DIES:
+        if island.survival.fate(immigrant.fitness, island.population.worst_fitness()) == DIES:
             return False
         before = island.population.arrivals
         island.brood.add(immigrant)
+        island.eldest = min(island.eldest, immigrant.born)
         evolution.select(island)
         for member in island.population:
             if member.arrival > before:
@@ -148,6 +149,9 @@ class Migration(Struct):
         child.apply(self.change)
         evolution.assess(island, child)
         island.evaluations += 1
+        island.brood.add(child)
+        evolution.judge_set(island)
+        island.brood.size = 0
 
         self.shortlist.count = 0
         for member in population:

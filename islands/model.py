@@ -4,7 +4,7 @@ import bisect
 from collections.abc import Mapping
 
 from skerry.inputs.errors import InputError
-from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Count, Section
+from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Section
 from skerry.islands.algorithms import ALGORITHMS, Algorithm
 from skerry.islands.log import LogSettings
 from skerry.islands.migration import MigrationSettings
@@ -26,25 +26,21 @@ class Model:
     def __init__(self, sections: Mapping[str, Section], seed: int) -> None:
         self.seed = seed
         self.problem = build_problem(sections["problem"])
-        self._choose_algorithm(sections["algorithm"])
+        self.algorithm: Algorithm = sections["algorithm"].choose(
+            "name", Choice(ALGORITHMS), problem=self.problem, n=self.problem.n
+        )
+        self.mu, self.lambda_ = self.algorithm.mu, self.algorithm.lambda_
         self.topology = choose_topology(sections["islands"], seed)
         self._choose_migration(sections["islands"])
         self.stop: Stop = sections["stop"].build(Stop, problem=self.problem)
         self.log: LogSettings = sections["log"].build(LogSettings, count=self.topology.count)
-        if reason := self.algorithm.variation.mutation.may_stall(self.problem.has_traps):
-            self.stop.require_budget(reason)
+        self._refuse_endless()
 
-    def _choose_algorithm(self, section: Section) -> None:
-        self.mu: int = section.get("mu", Count, 1)
-        self.lambda_: int = section.get("lambda", Count, 1)
-        self.algorithm: Algorithm = section.choose(
-            "name",
-            Choice(ALGORITHMS),
-            problem=self.problem,
-            n=self.problem.n,
-            mu=self.mu,
-            lambda_=self.lambda_,
-        )
+    def _refuse_endless(self) -> None:
+        algorithm = self.algorithm
+        trapped = (self.problem.has_traps or self.stop.marks > 1) and algorithm.survival.elitist
+        if not algorithm.max_age and (reason := algorithm.variation.may_stall(trapped)):
+            self.stop.require_budget(reason)
 
     def _choose_migration(self, section: Section) -> None:
         # Keys that would have no effect are supplied, so that setting them is an error.

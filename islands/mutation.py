@@ -31,7 +31,6 @@ class Mutation(Operator):
         raise NotImplementedError
 
     def may_stall(self, traps: bool) -> str | None:
-        """Why a run may never end, on a problem with or without traps for single steps."""
         return None
 
 
@@ -45,6 +44,10 @@ class BitFlips(Mutation):
         self.flips = Distribution(np.ones(1), 1) if local else binomial(n, self.mutation_rate)
         self.most_steps = self.flips.last
         self.picker = Picker(n)
+
+    @staticmethod
+    def fixes(local: bool, **others: object) -> dict[str, object]:
+        return {"mutation_rate": None} if local else {}
 
     def mutate(self, change: Flips, random: Random) -> None:
         self.picker.pick(self.flips.draw(random), self.n, change, random)

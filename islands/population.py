@@ -32,6 +32,10 @@ class Population(Sequence[Any]):
         """A uniform member."""
         return self[random.below(self.size) if self.size > 1 else 0]
 
+    def holds(self, slot: int, arrival: int) -> bool:
+        """Whether the member that arrived in a slot is still there."""
+        return self.place[slot] < self.size and self.slots[slot].arrival == arrival
+
     def is_offspring(self, member: Solution) -> bool:
         return member.arrival > self.settled
 
@@ -99,5 +103,5 @@ class Brood(Sequence[Any]):
         child = self.children[self.size]
         self.size += 1
         copy(child, solution)
-        child.parent = child.mate = NONE
+        child.slot = child.parent = child.mate = NONE
         return child

@@ -72,5 +72,6 @@ class Outcome(Row):
         super().__init__()
         self.success = self.trajectories_thinned = self.migrations_thinned = False
         self.generations = self.evaluations = self.best_generation = 0
+        self.reevaluations = self.replacements = 0
         self.best_fitness = np.nan
         self.solution = blank

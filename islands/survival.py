@@ -23,6 +23,8 @@ class Survival(Struct):
     `__init__` may ask for `problem`, `n`, `mu` and `lambda_`; its other parameters are keys.
     """
 
+    elitist = True  # Whether a member only ever yields to one that is no worse.
+
     def survive(self, population: Population, child: Any, random: Random) -> None:
         """Deal with one offspring or immigrant. The population has room for μ + λ members."""
         raise NotImplementedError
@@ -34,7 +36,10 @@ class Survival(Struct):
         """Called when members or their fitness were changed from outside the rule."""
 
     def fate(self, fitness: float, parent_fitness: float) -> int:
-        """A shortcut that must not change who survives. Only one worse than some member may die here."""
+        """A shortcut that must not change who survives. Only one worse than some member may die here.
+
+        `parent_fitness` is that of the worse parent; for an immigrant, that of the worst member.
+        """
         return COMPETES
 
     def choose_parent(self, population: Population, random: Random) -> Any:
@@ -43,6 +48,8 @@ class Survival(Struct):
 
 class Truncation(Survival):
     """The μ best of parents and offspring survive."""
+
+    tolerance = 0.0
 
     def __init__(self, mu: int, lambda_: int, tie_break: AnyTieBreak) -> None:
         self.mu = mu
@@ -79,7 +86,7 @@ class Truncation(Survival):
         """Remove the members of least merit until μ are left."""
         excess = len(population) - self.mu
         if excess > 0:
-            self.worst.count = 0
+            self.worst.count, self.worst.tolerance = 0, self.tolerance
             self.rate(population)
             certain, self.worst.count = self.worst.split(excess)
             for index in range(certain):
@@ -88,3 +95,15 @@ class Truncation(Survival):
             self.tie_break.thin(population, self.worst, excess - certain, random)
         population.settled = population.arrivals
         self.refresh(population)
+
+
+class Rerating(Truncation):
+    """The μ best survive, by a merit that `rate` derives from the whole population."""
+
+    elitist = False
+
+    def fate(self, fitness: float, parent_fitness: float) -> int:
+        return COMPETES
+
+    def refresh(self, population: Population) -> None:
+        pass

@@ -2,22 +2,30 @@
 
 from typing import Any
 
+import numpy as np
+
+from skerry.inputs.keys import Positive
+from skerry.islands.distances import ROUNDING, Distance, Hamming, Neighbours, Niches, Ones, Pairs
 from skerry.islands.population import Population
 from skerry.islands.shortlist import Shortlist
 from skerry.kernels import Struct, rare
 from skerry.kernels.random import Random
+from skerry.kernels.words import popcount
+from skerry.problems.bits import Bits, words_for
+from skerry.problems.problem import Problem
 
 
 class TieBreak(Struct):
     """Any of the worst leaves."""
 
     independent = True  # Whether a member's urge stays the same when another leaves.
+    tolerance = 0.0
     prefers_offspring = False  # Whether a lone parent always yields to an equal offspring.
 
     def __init__(self) -> None:
         pass
 
-    def prepare(self, population: Population) -> None:
+    def prepare(self, population: Population, random: Random) -> None:
         """Called before urges are asked for, whenever the population has changed."""
 
     def urge(self, population: Population, member: Any) -> float:
@@ -27,10 +35,11 @@ class TieBreak(Struct):
     @rare
     def thin(self, population: Population, tied: Shortlist, count: int, random: Random) -> None:
         """Remove `count` members, one at a time, from among the slots in `tied`."""
+        tied.tolerance = self.tolerance
         while count:
             leaving = count if self.independent or count == len(tied) else 1
             if count < len(tied):
-                self.prepare(population)
+                self.prepare(population, random)
                 for index in range(len(tied)):
                     tied.keys[index] = self.urge(population, population.slots[tied[index]])
                 tied.lead_with(leaving, random)
@@ -49,7 +58,123 @@ class PreferOffspring(TieBreak):
         return 0.0 if population.is_offspring(member) else 1.0
 
 
+class Tabled(TieBreak):
+    """A tie-break that reads a table of pairs."""
+
+    independent = False
+    pairs: Any
+
+    def prepare(self, population: Population, random: Random) -> None:
+        self.pairs.update(population)
+
+
+class DuplicateMinimization(Tabled):
+    """One with the most duplicates leaves."""
+
+    def __init__(self, mu: int, lambda_: int) -> None:
+        self.pairs = Neighbours(mu + lambda_, Hamming(), 1.0)
+
+    def urge(self, population: Population, member: Any) -> float:
+        return self.pairs.totals[member.slot]
+
+
+class DuplicateElimination(DuplicateMinimization):
+    """One that has a duplicate leaves."""
+
+    def urge(self, population: Population, member: Any) -> float:
+        return min(self.pairs.totals[member.slot], 2)
+
+
+class HammingSum(Tabled):
+    """One leaves whose removal keeps the sum of pairwise Hamming distances largest."""
+
+    def __init__(self, mu: int, lambda_: int) -> None:
+        self.pairs = Pairs(mu + lambda_, Hamming())
+
+    def urge(self, population: Population, member: Any) -> float:
+        return -self.pairs.totals[member.slot]
+
+
+class LowestShared(Tabled):
+    """One with the lowest shared fitness leaves."""
+
+    tolerance = ROUNDING
+
+    def __init__(
+        self,
+        problem: Problem,
+        mu: int,
+        lambda_: int,
+        distance: Distance,
+        sigma: Positive | None = None,
+        alpha: Positive = 1.0,
+    ) -> None:
+        self.sigma = sigma or problem.n / 2
+        self.pairs = Niches(problem, mu + lambda_, distance, self.sigma, alpha)
+
+    def urge(self, population: Population, member: Any) -> float:
+        return -self.pairs.shared(member, 0)
+
+
+class Parents(TieBreak):
+    """A parent of an offspring leaves; for an immigrant, the nearest member counts as its parent."""
+
+    independent = False
+
+    def __init__(self, mu: int, lambda_: int) -> None:
+        self.is_parent = np.zeros(mu + lambda_, np.bool_)
+        self.distance = Hamming()
+
+    def prepare(self, population: Population, random: Random) -> None:
+        for member in population:
+            self.is_parent[member.slot] = False
+        for child in population:
+            if not population.is_offspring(child):
+                continue
+            if child.parent < 0:
+                self.is_parent[self.distance.rival(population, child, random).slot] = True
+                continue
+            for slot in (child.parent, child.mate):
+                self.is_parent[slot] |= population.slots[slot].arrival <= child.conceived
+
+    def urge(self, population: Population, member: Any) -> float:
+        return 1.0 if self.is_parent[member.slot] else 0.0
+
+
+class ConvexHull(TieBreak):
+    """One leaves whose removal keeps the most positions that hold both a 0 and a 1."""
+
+    independent = False
+    fits = Ones.fits
+
+    def __init__(self, n: int) -> None:
+        self.lone_ones = words_for(n)  # The positions at which exactly one member has a one.
+        self.lone_zeros = words_for(n)
+
+    def prepare(self, population: Population, random: Random) -> None:
+        for index in range(len(self.lone_ones)):
+            one = ones = zero = zeros = 0
+            for member in population:
+                word = member.genes[index]
+                ones, one = ones | one & word, one | word
+                zeros, zero = zeros | zero & ~word, zero | ~word
+            self.lone_ones[index], self.lone_zeros[index] = one & ~ones, zero & ~zeros
+
+    def urge(self, population: Population, member: Bits) -> float:
+        lost = 0
+        for index in range(len(self.lone_ones)):
+            word = member.genes[index]
+            lost += popcount(word & self.lone_ones[index] | ~word & self.lone_zeros[index])
+        return -lost
+
+
 TIE_BREAKS: dict[str, type[TieBreak]] = {
     "offspring": PreferOffspring,
     "random": TieBreak,
+    "duplicate-elimination": DuplicateElimination,
+    "duplicate-minimization": DuplicateMinimization,
+    "crowding": Parents,
+    "convex-hull": ConvexHull,
+    "hamming": HammingSum,
+    "sharing": LowestShared,
 }

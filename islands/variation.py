@@ -21,6 +21,10 @@ class Variation(Struct):
         self.mutation.mutate(change, island.random)
         return parent, parent
 
+    def may_stall(self, traps: bool) -> str | None:
+        """Why a run may never end, with or without traps for single steps."""
+        return self.mutation.may_stall(traps)
+
 
 class Recombination(Variation):
     """With some probability a crossover of two parents, else one parent; mutated in either case."""
@@ -37,4 +41,31 @@ class Recombination(Variation):
             mate = island.choose_parent()
             self.crossover.cross(parent, mate, change, island.random)
         self.mutation.mutate(change, island.random)
+        return parent, mate
+
+
+class Pairing(Recombination):
+    """The two members are either crossed into two complementary children, or both mutated."""
+
+    def __init__(self, mutation: Mutation, crossover: Crossover, probability: float) -> None:
+        super().__init__(mutation, crossover, probability)
+        self.crossing = False
+        self.exchanged = 0
+
+    def may_stall(self, traps: bool) -> str | None:
+        return (
+            "crossover_probability = 1 never mutates" if self.probability == 1 else super().may_stall(traps)
+        )
+
+    def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
+        parent, mate = island.population[number], island.population[1 - number]
+        if number == 0:
+            self.crossing = island.random.chance(self.probability)
+        if not self.crossing:
+            self.mutation.mutate(change, island.random)
+            return parent, parent
+        if number == 0:
+            self.crossover.cross(parent, mate, change, island.random)
+            self.exchanged = change.count
+        change.count = self.exchanged  # The same flips turn the other parent into the other child.
         return parent, mate

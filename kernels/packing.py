@@ -96,7 +96,7 @@ class Packed:
     def __getitem__(self, index: int) -> "Packed":
         if not 0 <= index < self._shape[0]:
             raise IndexError(index)
-        offset = self._offset + index * self._strides[0]
+        offset = self._offset + int(index) * self._strides[0]
         return Packed(self._kind, self._block, offset, self._shape[1:], self._strides[1:])
 
     def _call(self, method: Any, arguments: tuple) -> Any:

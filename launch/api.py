@@ -83,8 +83,7 @@ def evaluate(
         refuse_unknown(given)
         section = sections_of(design.common, design)["problem"]
         problem = build_problem(section)
-        used = {f"problem.{key}" for key in section.resolved}
-        refuse_unused([key for key in given if key not in used], used)
+        refuse_unused(given, {f"problem.{key}": value for key, value in section.resolved.items()})
     blank = problem.genome()
     x = pack(blank)
     x.genes = blank.parse(

@@ -9,6 +9,7 @@ from typing import Any
 from skerry.inputs.keys import REQUIRED, Key, keys_of
 from skerry.islands.algorithms import ALGORITHMS
 from skerry.islands.crossover import CROSSOVERS
+from skerry.islands.distances import DISTANCES
 from skerry.islands.diversity import MECHANISMS
 from skerry.islands.log import LogSettings
 from skerry.islands.migration import MigrationSettings
@@ -26,10 +27,11 @@ TABLES: dict[str, tuple[str, Mapping[str, Part]]] = {
     "algorithm.crossover": ("Crossovers", CROSSOVERS),
     "algorithm.diversity": ("Diversity mechanisms", MECHANISMS),
     "algorithm.tie_break": ("Tie-breaks", TIE_BREAKS),
+    "algorithm.distance": ("Distances", DISTANCES),
     "islands.topology": ("Topologies", TOPOLOGIES),
 }
 SETTINGS: dict[str, Part] = {"islands": MigrationSettings, "stop": Stop, "log": LogSettings}
-GENERAL = ("seed", "runs", "algorithm.mu", "algorithm.lambda", "islands.count", "islands.directed")
+GENERAL = ("seed", "runs", "islands.count", "islands.directed")
 # Parameters that the builder of a section supplies.
 SUPPLIED = {
     "algorithm": {"problem", "n", "mu", "lambda", "local"},
@@ -40,7 +42,11 @@ SUPPLIED = {
 
 
 def _keys(section: str, part: Part) -> list[Key]:
-    return [key for key in keys_of(part) if key.name not in SUPPLIED.get(section, ())]
+    return [
+        key
+        for key in keys_of(part)
+        if key.name not in SUPPLIED.get(section, ()) or key.default is not REQUIRED
+    ]
 
 
 @functools.cache

@@ -1,7 +1,6 @@
 """Every configuration is built and checked before the first one runs."""
 
 import contextlib
-import difflib
 import hashlib
 import secrets
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from pydantic import Field
 from skerry.inputs.errors import InputError, suggestion
 from skerry.inputs.keys import Section
 from skerry.islands.model import Model
-from skerry.launch.catalogue import known_keys
+from skerry.launch.catalogue import TABLES, known_keys
 from skerry.launch.experiment import SECTIONS, Design, Keys, check_section, storable
 from skerry.launch.placement import Machine, choose_group_size, require_memory
 from skerry.results.header import Configuration, Header, StoredTopology
@@ -63,7 +62,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
             raise InputError("seed cannot be swept or varied; every run has a random stream of its own")
         seed = Section("", design.common).get("seed", Seed, secrets.randbits(48) if seed is None else seed)
     assert seed is not None
-    configurations, group_sizes, topologies, used = [], [], {}, {"seed", "runs"}
+    configurations, group_sizes, topologies, used = [], [], {}, dict.fromkeys(("seed", "runs"))
     for labels, keys in points:
         with blaming(design, labels):
             sections = sections_of(keys, design)
@@ -74,7 +73,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
         settings = {
             f"{name}.{key}": value for name in SECTIONS for key, value in sections[name].resolved.items()
         }
-        used |= settings.keys()
+        used |= settings
         topology, problem = model.topology, model.problem
         name = f"{topology.name}-{topology.count}-{hashlib.sha256(topology.edges.tobytes()).hexdigest()[:8]}"
         name = name.replace("/", "_")
@@ -85,7 +84,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
             )
         )
     with blaming(design):
-        refuse_unused([key for key in given if key not in used], used)
+        refuse_unused(given, used)
     versions = {"python": python_version()} | {name: version(name) for name in LIBRARIES}
     return Plan(Header(design.text, seed, versions, configurations, topologies), group_sizes)
 
@@ -106,14 +105,14 @@ def refuse_unknown(keys: list[str]) -> None:
         raise InputError(f"unknown key {key}. {suggestion(word, beside)}")
 
 
-def refuse_unused(keys: list[str], used: set[str]) -> None:
-    for key in keys:
-        section = key.partition(".")[0]
-        beside = sorted(each.partition(".")[2] for each in used if each.startswith(f"{section}."))
-        close = difflib.get_close_matches(key.partition(".")[2], beside, n=1, cutoff=0.8)
-        cure = (
-            f"Did you mean {close[0]!r}?"
-            if close
-            else f"Remove it; the keys in use here are {', '.join(beside)}"
-        )
-        raise InputError(f"{key} would have no effect with these settings. {cure}")
+def refuse_unused(given: list[str], used: Keys) -> None:
+    """`used` has the resolved keys of all configurations."""
+    for key in given:
+        if key not in used:
+            section = f"{key.partition('.')[0]}."
+            beside = {each.removeprefix(section): used[each] for each in used if each.startswith(section)}
+            parts = [f"{word} = {value!r}" for word, value in beside.items() if section + word in TABLES]
+            raise InputError(
+                f"{key} would have no effect with {', '.join(parts) or 'these settings'}. "
+                f"Remove it; the keys in use here are {', '.join(beside)}"
+            )

@@ -7,7 +7,7 @@ import numpy as np
 from skerry.inputs.errors import InputError, brief
 from skerry.kernels import Sequence, Struct
 from skerry.kernels.random import Random
-from skerry.kernels.words import popcount, trailing_zeros
+from skerry.kernels.words import leading_zeros, popcount, trailing_zeros
 from skerry.problems.solutions import Solution
 
 
@@ -109,3 +109,12 @@ class Bits(Solution):
                 return min(start + trailing_zeros(others), end)
             start = (start | 63) + 1
         return end
+
+    def start_of_ones(self, end: int) -> int:
+        """Where the ones that lie just before position `end` begin."""
+        while end > 0:
+            zeros = ~self.genes[end - 1 >> 6] << 63 - (end - 1 & 63)
+            if zeros:
+                return end - leading_zeros(zeros)
+            end = end - 1 & ~63
+        return 0

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from skerry.inputs.errors import InputError
 from skerry.kernels import Struct, rare
-from skerry.problems.bits import Bits
+from skerry.problems.bits import Bits, Flips
 from skerry.problems.solutions import NONE, Solution
 
 MAX_SIZE = 10**8
@@ -21,6 +22,7 @@ class Problem(Struct):
     sign = 1.0  # −1 if the value is minimised.
     optima = 1  # The number of optima that `mark` tells apart; 0 if they cannot be listed.
     has_traps = False  # Whether single flips that never lose fitness can get stuck.
+    may_be_negative = False
     costly = False  # Whether a call is worth avoiding at some expense.
 
     def genome(self) -> Solution:
@@ -37,10 +39,38 @@ class Problem(Struct):
 
     def mark(self, x: Any, fitness: float) -> int:
         """Which of the `optima` x is, or NONE."""
-        return 0 if fitness >= self.optimum else NONE
+        if fitness < self.optimum:
+            return NONE
+        return x[0] if self.optima == 2 else 0  # Two optima are each other's complement.
+
+    def sharing_offset(self) -> float:
+        """What fitness sharing must add to a fitness so that it is not negative. Runs in Python."""
+        if self.sign > 0 and not self.may_be_negative:
+            return 0.0
+        raise InputError(
+            "sharing divides fitness, so it needs values that are maximised and not negative; "
+            "shift the values, or use clearing or crowding"
+        )
 
     @rare
     def value_of(self, x: Any) -> float:
         """The value of a solution whose genes were written from outside."""
         x.recount()
         return self.evaluate(x)
+
+
+class BitByBit(Problem):
+    """A problem that knows what a single flip gains."""
+
+    has_traps = True
+
+    def gain(self, x: Bits, i: int) -> float:
+        """How the value of x would change if bit i flipped."""
+        raise NotImplementedError
+
+    def after_change(self, x: Bits, change: Flips, before: float) -> float:
+        x.revert(change)
+        for i in change:
+            before += self.gain(x, i)
+            x.flip(i)
+        return before

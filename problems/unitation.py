@@ -8,7 +8,6 @@ from pydantic import Field
 from skerry.inputs.errors import InputError
 from skerry.problems.bits import Bits
 from skerry.problems.problem import Problem, Size
-from skerry.problems.solutions import NONE
 
 
 class OneMax(Problem):
@@ -22,17 +21,10 @@ class OneMax(Problem):
         return x.ones
 
 
-class TwoOptima(Problem):
-    """A problem whose two optima are each other's complement."""
+class TwoMax(Problem):
+    """The number of ones or of zeros, whichever is larger."""
 
     optima = 2
-
-    def mark(self, x: Bits, fitness: float) -> int:
-        return x[0] if fitness >= self.optimum else NONE
-
-
-class TwoMax(TwoOptima):
-    """The number of ones or of zeros, whichever is larger."""
 
     def __init__(self, n: Size) -> None:
         self.n = n
@@ -68,6 +60,7 @@ class Unitation(Problem):
             raise InputError("values must all be finite")
         self.n = len(values) - 1
         self.optimum = max(values)
+        self.may_be_negative = min(values) < 0
         best = self.values == self.optimum
         self.optima = 0 if best[1:-1].any() else int(best.sum())
         # A plateau is a trap if it lies below the optimum and above both its neighbours.
@@ -79,6 +72,3 @@ class Unitation(Problem):
 
     def evaluate(self, x: Bits) -> float:
         return self.values[x.ones]
-
-    def mark(self, x: Bits, fitness: float) -> int:
-        return x[0] * (self.optima - 1) if fitness >= self.optimum else NONE

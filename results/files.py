@@ -15,6 +15,7 @@ from skerry.results.batches import Batch, Span
 from skerry.results.layout import COLUMNS, DTYPES, INDEX, NOTES, SPAN
 
 CHUNK_BYTES = 1 << 18
+CACHE_BYTES = 2 * CHUNK_BYTES  # Tables are read and written from start to end.
 
 
 def parts_folder(output: Path) -> Path:
@@ -51,7 +52,7 @@ def creating(path: Path, drafts: Path) -> Iterator[h5py.File]:
     try:
         with _Draft(name, "w+") as draft:
             try:
-                with h5py.File(draft, "w", libver=("v110", "v110")) as file:
+                with h5py.File(draft, "w", libver=("v110", "v110"), rdcc_nbytes=CACHE_BYTES) as file:
                     yield file
             finally:
                 if draft.failure:
@@ -94,7 +95,7 @@ def reading(path: Path | str) -> Iterator[None]:
 def open_file(path: Path) -> h5py.File:
     with reading(path):
         with contextlib.suppress(OSError):  # Files never change, and many file systems lack locks.
-            return h5py.File(path, "r", locking=False)
+            return h5py.File(path, "r", locking=False, rdcc_nbytes=CACHE_BYTES)
         return h5py.File(path, "r")  # HDF5 insists on this if the user's program has the file open.
 
 

@@ -26,6 +26,8 @@ COLUMNS = {
         Column("generations", "<i8", "generations"),
         Column("evaluations", "<i8", "evaluations"),
         Column("best_fitness", "<f8", VALUE),
+        Column("reevaluations", "<i8", "evaluations"),
+        Column("replacements", "<i8", "evaluations"),
         Column("best_island", "<i4", ISLAND.unit, "island"),
         Column("best_generation", "<i8", "generations"),
         Column("trajectories_thinned", "u1", "1 if improvements were left out"),

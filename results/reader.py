@@ -18,7 +18,7 @@ from skerry.results.files import open_file, parts_folder, read_batch, reading, s
 from skerry.results.header import Configuration, Header
 from skerry.results.layout import COLUMNS, DTYPES, FORMAT, SOLUTIONS
 
-OPEN_SHARDS = 32
+OPEN_SHARDS = 8
 Part = tuple[Span, Path, np.void]
 
 

@@ -23,6 +23,22 @@ def lolz(x, n, z, blocks, block_length):
     return ones + (min(z, leading(0, x[ones:])) if at_start else 0)
 
 
+def royal_road(x, n):
+    if sum(x) > 2 * n // 3:
+        return 2 * n * n if sum(x) == n else 0
+    return n * sum(x) + max(leading(1, x[i:]) for i in range(n))
+
+
+def equal_in_ring(x, n):
+    return sum(x[i - 1] == x[i] for i in range(n))
+
+
+def equal_in_tree(x, n):
+    subtrees = (x[1 : n // 2 + 1], x[n // 2 + 1 :]) if n > 1 else ()
+    return sum((x[0] == subtree[0]) + equal_in_tree(subtree, n // 2) for subtree in subtrees)
+
+
+TREES = [{"n": n} for n in (1, 3, 7, 127)]
 # By name: the definition, and the keys to try.
 LITERAL = {
     "onemax": (lambda x, n: sum(x), [{"n": n} for n in SIZES]),
@@ -40,6 +56,11 @@ LITERAL = {
             for n, z, blocks, length in [(8, 1, 4, 2), (10, 2, 2, 4), (128, 5, 2, 64), (200, 70, 2, 90)]
         ],
     ),
+    "royal-road": (royal_road, [{"n": n} for n in (3, 9, 63, 66, 132)]),
+    "ising-ring": (equal_in_ring, [{"n": n} for n in SIZES]),
+    "coloring-ring": (lambda x, n: n - equal_in_ring(x, n), [{"n": n} for n in (2, 8, 64, 130)]),
+    "ising-tree": (equal_in_tree, TREES),
+    "coloring-tree": (lambda x, n: n - 1 - equal_in_tree(x, n), TREES),
 }
 CASES = [(name, keys) for name, (_, tried) in LITERAL.items() for keys in tried]
 

@@ -5,6 +5,8 @@ import pytest
 from mpi4py import MPI
 from support import all_exports
 
+from skerry.islands.diversity import MECHANISMS
+from skerry.islands.tie_breaks import TIE_BREAKS
 from skerry.launch.experiment import read_design
 from skerry.launch.job import Job
 from skerry.launch.mpi import MpiWorld, wait
@@ -14,6 +16,7 @@ from skerry.topologies import TOPOLOGIES
 
 LAYOUTS = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 3), (4, 1), (4, 2), (4, 3), (4, 4)]
 ONEMAX = {"name": "onemax", "n": 65}
+RING = {"count": 5, "topology": "ring", "interval": 7}
 EXPERIMENTS = {
     "every topology": {
         "problem": {"name": "leadingones", "n": 20},
@@ -38,6 +41,24 @@ EXPERIMENTS = {
         "islands": {"count": 5, "topology": "complete", "interval": 2},
         "log": {"detail": 4},
         "sweep": {"stop.evaluations": [1, 200, 5000], "problem.n": [1, 4, 129]},
+    },
+    "every mechanism, and all optima across islands": {
+        "problem": {"name": "twomax", "n": 12},
+        "algorithm": {"mu": 3, "lambda": 2, "max_age": 40},
+        "islands": RING,
+        "stop": {"goal": "all-optima", "generations": 300},
+        "sweep": {"algorithm.diversity": list(MECHANISMS)},
+    },
+    "every tie-break": {
+        "problem": {"name": "ising-ring", "n": 12},
+        "islands": RING,
+        "variant": [
+            {"label": "paired", "algorithm.name": "paired-ga"},
+            *(
+                {"label": name, "algorithm": {"name": "ga", "mu": 3, "tie_break": name}}
+                for name in TIE_BREAKS
+            ),
+        ],
     },
 }
 

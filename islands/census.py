@@ -1,0 +1,49 @@
+"""Whether all islands together hold every optimum that a set goal asks for."""
+
+import numpy as np
+
+from skerry.islands.diary import NEVER
+from skerry.islands.island import Island
+from skerry.kernels import Many, Struct, rare
+
+ROWS = 32
+
+
+class Census(Struct):
+    """A row of the optima held at each check of a stretch, so that ranks compare them once."""
+
+    def __init__(self, marks: int, interval: int | None) -> None:
+        self.interval = interval if marks and interval else NEVER
+        self.longest_stretch = min((ROWS - 1) * self.interval, NEVER)
+        self.held = np.zeros((ROWS, marks), np.uint8)
+        self.generations = np.zeros(ROWS, np.int64)
+        self.count = 0
+
+    def next_after(self, generation: int) -> int:
+        return generation + self.interval - generation % self.interval
+
+    def is_due(self, generation: int, last: int) -> bool:
+        if self.held.shape[1] == 0:
+            return False
+        return generation == last or (self.interval != NEVER and generation % self.interval == 0)
+
+    @rare
+    def take(self, islands: Many[Island], generation: int) -> None:
+        for mark in range(self.held.shape[1]):
+            self.held[self.count, mark] = 0
+        for island in islands:
+            for member in island.population:
+                if member.mark >= 0:
+                    self.held[self.count, member.mark] = 1
+        self.generations[self.count] = generation
+        self.count += 1
+
+    @rare
+    def first_complete(self) -> int:
+        for row in range(self.count):
+            held = 0
+            for mark in range(self.held.shape[1]):
+                held += self.held[row, mark]
+            if held == self.held.shape[1]:
+                return self.generations[row]
+        return NEVER

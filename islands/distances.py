@@ -1,0 +1,139 @@
+"""Distances between members, computed once for each pair."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from skerry.inputs.keys import Choice
+from skerry.islands.population import Population
+from skerry.kernels import Struct, rare
+from skerry.kernels.random import Random
+from skerry.problems.bits import Bits
+from skerry.problems.problem import Problem
+
+# Shared values within this relative difference differ by rounding alone.
+ROUNDING = 1e-12
+
+
+class Hamming(Struct):
+    """The number of positions that differ."""
+
+    def __init__(self) -> None:
+        pass
+
+    def between(self, x: Any, y: Any) -> int:
+        return x.distance(y)
+
+    @rare
+    def rival(self, population: Population, child: Any, random: Random) -> Any:
+        """One of an offspring's parents, or what has replaced it. For an immigrant, a nearest member."""
+        if child.parent >= 0:
+            return population.slots[
+                child.mate if child.mate != child.parent and random.below(2) else child.parent
+            ]
+        nearest, least, ties = population[0], child.n + 1, 0
+        for member in population:
+            distance = self.between(member, child)
+            if distance <= least and member.slot != child.slot:
+                ties = ties + 1 if distance == least else 1
+                least = distance
+                if random.below(ties) == 0:
+                    nearest = member
+        return nearest
+
+
+class Ones(Hamming):
+    """The difference in the number of ones."""
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return isinstance(problem.genome(), Bits)
+
+    def between(self, x: Bits, y: Bits) -> int:
+        return abs(x.ones - y.ones)
+
+
+DISTANCES: dict[str, type[Hamming]] = {"hamming": Hamming, "ones": Ones}
+Distance = Annotated[Hamming, Choice(DISTANCES)]
+
+
+class Pairs(Struct):
+    """A weight for each pair of slots, by default their distance, and each slot's total.
+
+    `update` catches up with the population at O(μ) distances per arrival. Weights are integers, so
+    that the totals never drift.
+    """
+
+    def __init__(self, capacity: int, distance: Hamming) -> None:
+        self.distance = distance
+        self.weights = np.zeros((capacity, capacity), np.int64)
+        self.totals = np.zeros(capacity, np.int64)
+        self.seen = np.zeros(capacity, np.int64)  # The arrival that a slot's row is for; 0 if none.
+
+    def weight(self, distance: int) -> int:
+        return distance
+
+    @rare
+    def update(self, population: Population) -> None:
+        for slot in range(len(self.seen)):
+            if self.seen[slot] and not population.holds(slot, self.seen[slot]):
+                self.seen[slot] = 0
+                for other in range(len(self.seen)):
+                    self.totals[other] -= self.weights[slot, other] if self.seen[other] else 0
+        for member in population:
+            if not self.seen[member.slot]:
+                self.enter(population, member)
+
+    def enter(self, population: Population, member: Any) -> None:
+        slot = member.slot
+        total = self.weights[slot, slot] = self.weight(0)
+        for other in population:
+            if self.seen[other.slot]:
+                weight = self.weight(self.distance.between(member, other))
+                self.weights[slot, other.slot] = self.weights[other.slot, slot] = weight
+                self.totals[other.slot] += weight
+                total += weight
+        self.totals[slot], self.seen[slot] = total, member.arrival
+
+
+class Neighbours(Pairs):
+    """The weight is 1 for members that are closer than `radius`."""
+
+    def __init__(self, capacity: int, distance: Hamming, radius: float) -> None:
+        super().__init__(capacity, distance)
+        self.radius = radius
+
+    def weight(self, distance: int) -> int:
+        return int(distance < self.radius)
+
+
+class Niches(Pairs):
+    """The weight is the sharing function in multiples of 1 / `unit`, so the totals are niche counts."""
+
+    def __init__(
+        self, problem: Problem, capacity: int, distance: Hamming, sigma: float, alpha: float
+    ) -> None:
+        super().__init__(capacity, distance)
+        self.sigma = sigma
+        self.alpha = alpha
+        self.unit = 2.0 ** (62 - capacity.bit_length())
+        self.offset = problem.sharing_offset()
+
+    def weight(self, distance: int) -> int:
+        if distance >= self.sigma:
+            return 0
+        ratio = distance / self.sigma
+        return int((1 - (ratio if self.alpha == 1 else ratio**self.alpha)) * self.unit + 0.5)
+
+    def shared(self, member: Any, without: int) -> float:
+        """A member's shared fitness, once weights that add up to `without` have left its niche."""
+        return (member.fitness + self.offset) * self.unit / (self.totals[member.slot] - without)
+
+    @rare
+    def total_without(self, population: Population, leaver: Any) -> float:
+        """f(P) of the other members."""
+        total = 0.0
+        for member in population:
+            if member.slot != leaver.slot:
+                total += self.shared(member, self.weights[leaver.slot, member.slot])
+        return total
