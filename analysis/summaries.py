@@ -43,6 +43,8 @@ class Summary:
             if row.configuration.settings["stop.goal"] == "none":
                 times = ["no goal", _amount(row.mean.value), _amount(row.median.value)]
             best = "" if math.isnan(row.best_fitness) else str(number(row.best_fitness))
+            if (limit := row.configuration.worst_feasible) is not None:
+                best += " (feasible)" if row.best_fitness <= limit else " (infeasible)"
             lines.append([*map(_label, row.configuration.labels.values()), str(row.runs), *times, best])
         return lines
 

@@ -3,9 +3,18 @@
 import sys
 
 import core
+import families
 import mechanisms
 
-BENCHMARKS = [core.loop, core.ranks, core.compilation, core.memory, mechanisms.rules, mechanisms.clearing]
+BENCHMARKS = [
+    core.loop,
+    core.ranks,
+    core.compilation,
+    core.memory,
+    mechanisms.rules,
+    mechanisms.clearing,
+    families.families,
+]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -19,6 +19,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from skerry.inputs.errors import InputError, brief, suggestion
 from skerry.inputs.formulas import calculate
+from skerry.inputs.text import file_hash
 
 REQUIRED: Any = inspect.Parameter.empty
 MAX_TIME = 10**18
@@ -92,6 +93,7 @@ class Section:
         self.given = given
         self.folder = folder
         self.resolved: dict[str, Any] = {}
+        self.sources: dict[str, str] = {}  # Hashes of the files and the code that keys name.
         self.variables: dict[str, float] = {}  # Numbers for formulas that are no keys.
         self._problem = problem or self
         self._defaults: dict[str, Any] = {}
@@ -134,6 +136,8 @@ class Section:
         for key in keys_of(part):
             if arguments[key.parameter] is None and key.parameter not in supplied:
                 self.resolved[key.name] = getattr(built, key.parameter, None)
+            elif isinstance(arguments[key.parameter], Path):
+                self.sources[key.name] = file_hash(arguments[key.parameter])
         return built
 
     def choose(self, key: str, choice: Choice, **supplied: Any) -> Any:

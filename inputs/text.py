@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import hashlib
 from pathlib import Path
 
 from skerry.inputs.errors import InputError
@@ -24,6 +25,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
     return data
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_text(path: Path, limit: int) -> str:

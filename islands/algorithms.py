@@ -8,7 +8,9 @@ from skerry.inputs.keys import Choice, Count, Duration, Positive, Probability
 from skerry.islands.crossover import CROSSOVERS, Crossover, TwoPoint
 from skerry.islands.distances import Distance
 from skerry.islands.diversity import MECHANISMS
+from skerry.islands.fronts import Front
 from skerry.islands.mutation import MUTATIONS, Mutation
+from skerry.islands.parent_selection import PARENT_SELECTIONS, ParentSelection, front_room
 from skerry.islands.sharing import PopulationSharing
 from skerry.islands.survival import Survival
 from skerry.islands.tie_breaks import PreferOffspring
@@ -18,6 +20,7 @@ from skerry.problems.problem import Problem
 GlobalMutation = Annotated[Mutation, Choice(MUTATIONS, supplies={"local": False})]
 LocalMutation = Annotated[Mutation, Choice(MUTATIONS, supplies={"local": True})]
 Mechanism = Annotated[Survival, Choice(MECHANISMS)]
+Selection = Annotated[ParentSelection, Choice(PARENT_SELECTIONS)]
 Two = Annotated[int, Field(ge=2, le=2)]
 
 
@@ -30,6 +33,10 @@ class Algorithm:
         self.variation, self.survival = variation, survival
         self.mu, self.lambda_, self.max_age = mu, lambda_, max_age
         self.capacity = mu + lambda_
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return problem.objectives == 1
 
 
 class EA(Algorithm):
@@ -105,7 +112,47 @@ class PairedGA(Algorithm):
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        return TwoPoint.fits(problem)
+        return super().fits(problem) and TwoPoint.fits(problem)
+
+
+class Semo(Algorithm):
+    """For two objectives: keeps all points that no other dominates, and mutates as rls does."""
+
+    def __init__(
+        self,
+        *,
+        problem: Problem,
+        max_front: Count | None = None,
+        mutation: LocalMutation,
+        parent_selection: Selection,
+    ) -> None:
+        super().__init__(Variation(mutation), Front(problem, parent_selection), 1, 1, None)
+        self.capacity = front_room(problem, max_front)
+        self.max_front = self.capacity - 1
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return problem.objectives == 2
+
+    @staticmethod
+    def fixes(problem: Problem, **others: object) -> dict[str, object]:
+        return {"max_front": None} if problem.optima else {}
+
+
+class GlobalSemo(Semo):
+    """As semo, but mutates as ea does."""
+
+    def __init__(
+        self,
+        *,
+        problem: Problem,
+        max_front: Count | None = None,
+        mutation: GlobalMutation,
+        parent_selection: Selection,
+    ) -> None:
+        super().__init__(
+            problem=problem, max_front=max_front, mutation=mutation, parent_selection=parent_selection
+        )
 
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
@@ -113,4 +160,6 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
     "rls": RLS,
     "ga": GA,
     "paired-ga": PairedGA,
+    "semo": Semo,
+    "gsemo": GlobalSemo,
 }

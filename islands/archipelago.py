@@ -82,7 +82,7 @@ class Archipelago(Struct):
     @rare
     def start(self) -> None:
         self.now, self.last, self.hit = 0, self.budget, NEVER
-        self.evolution.log.run = self.run
+        self.evolution.log.run, self.evolution.last = self.run, self.last
         for index in range(len(self.islands)):
             island = self.islands[index]
             copy(island, self.blank)
@@ -99,7 +99,7 @@ class Archipelago(Struct):
 
     def stretch(self, end: int) -> None:
         """Advance to generation `end`. If an island went past the hitting time, go back and replay to it."""
-        start = self.now
+        start, self.evolution.last = self.now, self.last
         if self.pace.may_overshoot and end > start + 1:
             copy(self.saved, self.islands)
         self.advance(end)
@@ -136,7 +136,8 @@ class Archipelago(Struct):
         running = generation <= self.hit
         if running:
             for island in self.islands:
-                island.generation = generation
+                self.evolution.begin(island, generation)
+                self.evolution.await_immigrants(island)
                 self.migration.emigrate(island)
         if self.pace.linked:
             self.pace.exchange.call()

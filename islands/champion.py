@@ -15,9 +15,10 @@ class Champion(Struct):
     those instead of copying the genome. A lag that outgrows the genome is dropped.
     """
 
-    def __init__(self, blank: Solution) -> None:
+    def __init__(self, blank: Solution, objectives: int) -> None:
         self.solution = blank
-        self.fitness = -np.inf
+        self.fitness = -np.inf if objectives == 1 else np.nan  # No fitness is greater than NaN.
+        self.vacant = objectives == 1
         self.generation = 0
         self.lag = blank.new_change(blank.genes.nbytes // 32)
         self.in_step = False  # Whether `solution` plus `lag` is the island's only member.
@@ -30,13 +31,16 @@ class Champion(Struct):
         else:
             self.in_step = False
 
+    def yields_to(self, x: Any) -> bool:
+        return x.fitness > self.fitness or self.vacant
+
     @rare
     def take(self, x: Any, generation: int) -> None:
         if self.in_step:
             self.solution.apply(self.lag)
         else:
             copy(self.solution, x)
-        self.lag.count = 0
+        self.lag.count, self.vacant = 0, False
         self.fitness = x.fitness
         self.generation = generation
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from skerry.inputs.errors import InputError
 from skerry.inputs.keys import Count
 from skerry.islands.mutation import Operator
@@ -9,6 +11,7 @@ from skerry.islands.picker import Picker
 from skerry.kernels import Struct
 from skerry.kernels.random import Random
 from skerry.problems.bits import Bits, Flips
+from skerry.problems.permutations import SWAP, Moves, Permutation
 
 
 class Crossover(Operator):
@@ -79,9 +82,38 @@ class TwoPoint(KPoint):
         super().__init__(n, 2)
 
 
+class Order(Crossover):
+    """A segment of one parent stays in place; the rest follows it, round the end, in the other's order."""
+
+    genome = Permutation
+
+    def __init__(self, n: int) -> None:
+        self.most_steps = n
+        self.child = np.zeros(n, np.int32)
+        self.places = np.zeros(n, np.int32)
+
+    def cross(self, x: Permutation, y: Permutation, change: Moves, random: Random) -> None:
+        n, child, places = x.n, self.child, self.places
+        cut = random.below(n + 1)
+        other = random.other_than(cut, n + 1)
+        start, end = min(cut, other), max(cut, other)
+        for i in range(n):
+            child[i], places[x[i]] = x[i], i
+        i = end % n
+        for k in range(end, end + n):
+            element = y[k if k < n else k - n]
+            place = places[element]
+            if not start <= place < end:
+                if place != i:
+                    change.add((SWAP, i, np.int64(place)))  # type: ignore[arg-type]
+                    child[place], places[child[i]] = child[i], place
+                i = i + 1 if i + 1 < n else 0
+
+
 CROSSOVERS: dict[str, type[Crossover]] = {
     "uniform": Uniform,
     "one-point": OnePoint,
     "two-point": TwoPoint,
     "k-point": KPoint,
+    "order": Order,
 }

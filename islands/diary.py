@@ -26,6 +26,7 @@ class Diary(Struct):
         self.due = NEVER  # The generation of the next trajectory row.
         self.next_sample = 0
         self.last_row = -1
-        self.level = np.nan  # The progress that the last row showed.
+        self.level = np.nan  # The island's progress.
+        self.shown = np.nan  # Its progress in the last row.
         self.improvements = Ration()
         self.migrations = Ration()

@@ -14,6 +14,7 @@ from skerry.islands.log import Log
 from skerry.islands.migration import Migration
 from skerry.islands.model import Model
 from skerry.islands.routes import Link, Routes
+from skerry.islands.tracking import Tracking
 from skerry.kernels import pack, packed_size
 from skerry.kernels.packing import leaves, rows_of
 
@@ -65,17 +66,19 @@ class Engine:
             self._link.maximum(self.state.census.held[:count])
 
     def _assemble(self, model: Model, routes: Routes) -> Archipelago:
-        problem, algorithm, blank = model.problem, model.algorithm, model.problem.genome()
+        problem, algorithm = model.problem, model.algorithm
         capacity, marks = algorithm.capacity, model.stop.marks
         log = Log(model.log, problem, capacity, self._drain)
-        evolution = Evolution(problem, algorithm, model.stop, log)
+        evolution = (Tracking if problem.dynamic else Evolution)(problem, algorithm, model.stop, log)
         crossover: Any = next(kind for kind in CROSSOVERS.values() if kind.fits(problem))
-        migration = Migration(model.migration, model.topology, routes, blank, capacity, crossover(problem.n))
+        migration = Migration(
+            model.migration, model.topology, routes, problem, capacity, crossover(problem.n)
+        )
         # Agreeing with other ranks costs as much as some hundred cheap generations.
         shortest = 1 if problem.costly else max(16, min(512, 8 * migration.interval)) if self._link else 16
         may_overshoot = model.topology.count > 1 and model.stop.goal != "none"
         pace = Pace(may_overshoot, shortest, self._link is not None, self._exchange, self._agree)
-        island = Island(blank, algorithm.survival, capacity, model.lambda_, marks)
+        island = Island(problem, algorithm.survival, capacity, model.lambda_, marks)
         census = Census(marks if model.topology.count > 1 else 0, model.migration.interval)
         return Archipelago(
             evolution, migration, census, pace, island, len(routes.islands), model.seed, model.budget

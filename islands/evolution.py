@@ -24,7 +24,9 @@ class Evolution(Struct):
         # A lone parent and its clone are the same population.
         self.skips_clones = algorithm.mu == algorithm.lambda_ == 1
         self.threshold = stop.threshold
+        self.seeks_optimum = stop.goal == "optimum"
         self.marks = stop.marks
+        self.last = 0  # The generation that ends the run, if the goal does not.
         self.log = log
         self.change = problem.genome().new_change(self.variation.most_steps)
         self.newcomer = problem.genome()
@@ -34,7 +36,7 @@ class Evolution(Struct):
     def evolve(self, island: Island, first: int, last: int) -> None:
         """Run generations `first` to `last`, or up to the one that meets the goal."""
         for generation in range(first, last + 1):
-            island.generation = generation
+            self.begin(island, generation)
             if generation - island.eldest > self.max_age:
                 self.retire(island)
             for number in range(island.offspring):
@@ -46,6 +48,13 @@ class Evolution(Struct):
                 self.log.sample(island)
             if island.solved:
                 break
+
+    def begin(self, island: Island, generation: int) -> None:
+        """Enter a generation. With migration, this is called before it and again after it."""
+        island.generation = generation
+
+    def await_immigrants(self, island: Island) -> None:
+        pass
 
     def breed(self, island: Island, number: int) -> None:
         """Create an offspring in its parent's place, and copy it only if it has to compete."""
@@ -108,11 +117,18 @@ class Evolution(Struct):
 
     def judge(self, island: Island, x: Any) -> bool:
         """Hold a new solution against the island's best and the goal. Returns whether it is best."""
-        if x.fitness <= island.champion.fitness:
+        if not (island.champion.yields_to(x) and self.counts(island, x)):
             return False
         island.champion.take(x, island.generation)
-        island.solved |= x.fitness >= self.threshold
+        island.solved |= self.meets_goal(x)
         return True
+
+    def counts(self, island: Island, x: Any) -> bool:
+        """Whether x can be the run's best solution."""
+        return True
+
+    def meets_goal(self, x: Any) -> bool:
+        return x.fitness >= self.threshold or (self.seeks_optimum and x.fitness >= self.problem.optimum)
 
     def mark(self, x: Any, fitness: float) -> int:
         return self.problem.mark(x, fitness) if self.marks else NONE
@@ -128,7 +144,7 @@ class Evolution(Struct):
 
     def notice(self, island: Island) -> None:
         if self.log.keeps_trajectories:
-            self.log.notice(island)
+            self.log.notice(island, self.problem.level(island.survival.progress(island.population)))
 
     @rare
     def assess(self, island: Island, x: Any) -> None:
@@ -155,6 +171,7 @@ class Evolution(Struct):
     @rare
     def populate(self, island: Island) -> None:
         """Generation 0."""
+        self.problem.set_time(0)
         for _ in range(self.mu):
             island.population.add(self.stranger(island))
         island.evaluations = self.mu

@@ -8,11 +8,12 @@ from skerry.islands.population import Brood, Population
 from skerry.islands.survival import Survival
 from skerry.kernels import Struct
 from skerry.kernels.random import Random
-from skerry.problems.solutions import Solution
+from skerry.problems.problem import Problem
 
 
 class Island(Struct):
-    def __init__(self, blank: Solution, survival: Survival, capacity: int, lambda_: int, marks: int) -> None:
+    def __init__(self, problem: Problem, survival: Survival, capacity: int, lambda_: int, marks: int) -> None:
+        blank = problem.genome()
         self.random = Random()
         self.number = 0
         self.generation = 0
@@ -25,7 +26,7 @@ class Island(Struct):
         self.survival = survival
         self.population = Population(blank, capacity, marks)
         self.brood = Brood(blank, lambda_)
-        self.champion = Champion(blank)
+        self.champion = Champion(blank, problem.objectives)
         self.diary = Diary()
 
     def choose_parent(self) -> Any:

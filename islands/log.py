@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from skerry.inputs.keys import Count
 from skerry.islands.diary import NEVER
@@ -35,6 +36,7 @@ class Log(Struct):
         self.keeps_migrations = settings.migrations
         self.detail = settings.detail or 0
         self.sign = problem.sign
+        self.objectives = problem.objectives
         self.run = 0
         self.muted = False  # A replay repeats rows that were already written.
         self.species = Species(capacity)
@@ -48,33 +50,35 @@ class Log(Struct):
         """A fitness in the problem's own sense; adding zero turns −0 into 0."""
         return self.sign * fitness + 0.0
 
-    @rare
-    def notice(self, island: Island) -> None:
+    def notice(self, island: Island, level: float) -> None:
         """Ask for a row if the population's progress is not what the last row showed."""
         diary = island.diary
-        if island.population.best_fitness() != diary.level:
-            diary.due = min(diary.due, diary.improvements.next)
+        diary.level = level
+        if level != diary.shown:
+            diary.due = min(diary.due, max(diary.improvements.next, diary.last_row + 1))
             diary.improvements.thinned |= diary.due > island.generation
 
     @rare
     def sample(self, island: Island) -> None:
         """Write a trajectory row, and plan the next."""
         diary, population, generation = island.diary, island.population, island.generation
-        level = population.best_fitness()
-        if level != diary.level:
+        if diary.level != diary.shown:
             diary.improvements.spend(generation, self.detail)
         if generation >= diary.next_sample:
             diary.next_sample = min(generation + 1 + generation // 4, NEVER)
-        diary.level, diary.last_row, diary.due = level, generation, diary.next_sample
+        diary.shown, diary.last_row, diary.due = diary.level, generation, diary.next_sample
         if self.muted:
             return
         row = self.trajectories.append(self.run, island.number)
         row.generation = generation
-        total = 0.0
-        for member in population:
-            total += member.fitness
-        row.best_fitness = self.value(population.best_fitness())
-        row.mean_fitness = self.value(total / len(population))
+        if self.objectives == 2:
+            row.front_size, row.hypervolume = len(population), diary.level
+        else:
+            total = 0.0
+            for member in population:
+                total += member.fitness
+            row.best_fitness = self.value(population.best_fitness())
+            row.mean_fitness = self.value(total / len(population))
         row.distinct_genotypes, row.largest_species = self.species.count(population)
         self.spread.describe(population, row)
 
@@ -90,21 +94,23 @@ class Log(Struct):
         return not self.muted
 
     @rare
-    def arrival(self, island: Island, source: int, fitness: float, accepted: bool) -> None:
+    def arrival(self, island: Island, source: int, immigrant: Any, accepted: bool) -> None:
         row = self.migrations.append(self.run, island.number)
         row.generation, row.source = island.generation, source
-        row.fitness, row.accepted = self.value(fitness), accepted
+        row.fitness, row.second_fitness = self.value(immigrant.fitness), self.value(immigrant.notes.second)
+        row.accepted = accepted
 
     @rare
     def close_run(self, islands: Many[Island], success: bool) -> None:
         """Write the last trajectory rows, the final populations and the outcome."""
         best = islands[0]
         for island in islands:
-            if self.keeps_trajectories and island.diary.last_row < island.generation:
+            diary = island.diary
+            if self.keeps_trajectories and (diary.last_row < island.generation or diary.level != diary.shown):
                 self.sample(island)
             for member in island.population:
                 row = self.populations.append(self.run, island.number)
-                row.fitness = self.value(member.fitness)
+                row.fitness, row.second_fitness = self.value(member.fitness), self.value(member.notes.second)
                 copy(row.solution, member)
             if island.champion.beats(best.champion):
                 best = island

@@ -8,6 +8,7 @@ from skerry.islands.population import Population
 from skerry.kernels import Struct
 from skerry.kernels.words import popcount
 from skerry.problems.bits import Bits
+from skerry.problems.permutations import Permutation
 from skerry.problems.solutions import Solution
 
 
@@ -85,4 +86,25 @@ class BitSpread(Struct):
         return total
 
 
-SPREADS: dict[type[Solution], Any] = {Bits: BitSpread}
+class PermutationSpread(Struct):
+    """Measures of permutations, in O(μ) operations per position."""
+
+    def __init__(self, n: int) -> None:
+        self.holders = np.zeros(n, np.int32)
+
+    def describe(self, population: Population, row: Any) -> None:
+        pairs = len(population) * (len(population) - 1) // 2
+        total = row.mixed_positions = 0
+        for i in range(len(self.holders) if pairs else 0):
+            differing = pairs
+            for member in population:
+                differing -= self.holders[member[i]]
+                self.holders[member[i]] += 1
+            for member in population:
+                self.holders[member[i]] = 0
+            total += differing
+            row.mixed_positions += differing > 0
+        row.mean_distance = total / max(1, pairs)
+
+
+SPREADS: dict[type[Solution], Any] = {Bits: BitSpread, Permutation: PermutationSpread}

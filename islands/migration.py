@@ -14,7 +14,7 @@ from skerry.islands.shortlist import Shortlist
 from skerry.islands.survival import DIES
 from skerry.kernels import Many, Struct, copy, rare
 from skerry.problems.bits import Flips
-from skerry.problems.solutions import Solution
+from skerry.problems.problem import Problem
 from skerry.topologies import Topology
 
 
@@ -36,10 +36,12 @@ class Migration(Struct):
         settings: MigrationSettings,
         topology: Topology,
         routes: Routes,
-        blank: Solution,
+        problem: Problem,
         capacity: int,
         crossover: Crossover,
     ) -> None:
+        blank = problem.genome()
+        self.trades_fronts = problem.objectives == 2
         self.interval = settings.interval if settings.interval and topology.has_edges else NEVER
         self.offset = settings.offset % self.interval
         self.migrants = settings.migrants
@@ -75,7 +77,10 @@ class Migration(Struct):
         for member in island.population:
             self.shortlist.add(member.slot, member.fitness if self.sends_best else 0.0)
         for index in range(self.migrants):
-            emigrant = island.population.slots[self.shortlist.pop_highest(island.random)]
+            if self.trades_fronts:
+                emigrant = island.choose_parent()
+            else:
+                emigrant = island.population.slots[self.shortlist.pop_highest(island.random)]
             copy(self.mail[self.box_of(island) * self.migrants + index], emigrant)
 
     def sort_mail(self) -> None:
@@ -83,7 +88,7 @@ class Migration(Struct):
 
         An island keeps `migrants` letters and skips as many of its own, so twice that number will do.
         """
-        if self.complete:
+        if self.complete and not self.trades_fronts:
             self.leaders.count = 0
             for letter in range(len(self.mail)):
                 self.leaders.add(letter, self.mail[letter].fitness)
@@ -91,18 +96,22 @@ class Migration(Struct):
 
     def immigrate(self, island: Island, evolution: Evolution) -> None:
         self.shortlist.count = 0
-        if self.complete:
-            self.collect_leaders(island)
-        else:
+        if not self.complete:
             self.collect(island)
+        elif self.trades_fronts:
+            self.collect_all(island)
+        else:
+            self.collect_leaders(island)
         if not len(self.shortlist):
             return
         logged = evolution.log.opens_migration(island)
         if self.has_receiver:
             self.recombine(island, evolution, logged)
             return
-        for _ in range(self.migrants):
-            letter = self.shortlist.pop_highest(island.random)
+        for index in range(len(self.shortlist) if self.trades_fronts else self.migrants):
+            letter = (
+                self.shortlist[index] if self.trades_fronts else self.shortlist.pop_highest(island.random)
+            )
             accepted = self.admit(island, self.mail[letter], evolution)
             if logged:
                 self.record(island, letter, accepted, evolution)
@@ -112,6 +121,11 @@ class Migration(Struct):
         for edge in range(self.starts[index], self.starts[index + 1]):
             for letter in range(self.sources[edge] * self.migrants, (self.sources[edge] + 1) * self.migrants):
                 self.shortlist.add(letter, self.mail[letter].fitness)
+
+    def collect_all(self, island: Island) -> None:
+        for letter in range(len(self.mail)):
+            if letter // self.migrants != self.box_of(island):
+                self.shortlist.add(letter, 0.0)
 
     def collect_leaders(self, island: Island) -> None:
         """Collect the sure leaders and a uniform sample of the tied ones, but not the island's own."""
@@ -126,16 +140,17 @@ class Migration(Struct):
 
     def admit(self, island: Island, immigrant: Any, evolution: Evolution) -> bool:
         """Put an immigrant through the survival step. Returns whether it stayed."""
-        if island.survival.fate(immigrant.fitness, island.population.worst_fitness()) == DIES:
+        population = island.population
+        if (
+            not self.trades_fronts
+            and island.survival.fate(immigrant.fitness, population.worst_fitness()) == DIES
+        ):
             return False
-        before = island.population.arrivals
+        before = population.arrivals
         island.brood.add(immigrant)
         island.eldest = min(island.eldest, immigrant.born)
         evolution.select(island)
-        for member in island.population:
-            if member.arrival > before:
-                return True
-        return False
+        return population.arrivals > before and population.holds(population.newest, population.arrivals)
 
     @rare
     def recombine(self, island: Island, evolution: Evolution, logged: bool) -> None:
@@ -166,6 +181,4 @@ class Migration(Struct):
             self.record(island, second, accepted, evolution)
 
     def record(self, island: Island, letter: int, accepted: bool, evolution: Evolution) -> None:
-        evolution.log.arrival(
-            island, self.senders[letter // self.migrants], self.mail[letter].fitness, accepted
-        )
+        evolution.log.arrival(island, self.senders[letter // self.migrants], self.mail[letter], accepted)

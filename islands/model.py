@@ -49,10 +49,16 @@ class Model:
             fixed |= {"migrants": 1, "emigration": "best"}
         if self.topology.name == "none":
             fixed["offset"] = 0
+        if self.problem.objectives == 2:
+            fixed["emigration"] = "random"
+            if self.topology.receiver:
+                raise InputError(
+                    "single-receiver crosses best members, and two objectives have none; use ring"
+                )
         self.migration: MigrationSettings = section.build(MigrationSettings, **fixed)
         if self.topology.has_edges and self.migration.interval is None:
             raise InputError("islands.interval is missing: the generations from one migration to the next")
-        if self.migration.migrants > self.mu:
+        if self.migration.migrants > self.mu and self.problem.objectives == 1:
             raise InputError(
                 f"islands.migrants = {self.migration.migrants} must be at most algorithm.mu = {self.mu}"
             )

@@ -9,6 +9,7 @@ from skerry.islands.picker import Picker
 from skerry.kernels import Struct
 from skerry.kernels.random import Distribution, Random, binomial
 from skerry.problems.bits import Bits, Flips
+from skerry.problems.permutations import INVERSION, JUMP, SWAP, Moves, Permutation
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import Solution
 
@@ -60,6 +61,44 @@ class BitFlips(Mutation):
         return None
 
 
+class Jumps(Mutation):
+    """Move an element to another position, 1 + Poisson(1) times. Local search moves once."""
+
+    genome = Permutation
+    kind = JUMP
+
+    def __init__(self, n: int, local: bool) -> None:
+        self.n = n
+        self.local = local
+        weights = np.ones(1) if local or n == 1 else 1 / np.cumprod([1.0, *range(1, 21)])
+        self.moves = Distribution(weights, int(n > 1))
+        self.most_steps = self.moves.last
+
+    def mutate(self, change: Moves, random: Random) -> None:
+        for _ in range(self.moves.draw(random)):
+            i = random.below(self.n)
+            change.add((self.kind, i, random.other_than(i, self.n)))
+
+    def may_stall(self, traps: bool) -> str | None:
+        stalls = self.local and (traps or self.kind != JUMP)
+        return "single moves can get stuck on this problem" if stalls else None
+
+
+class Swaps(Jumps):
+    """Exchange two elements, as often as `jump` moves one."""
+
+    kind = SWAP
+
+
+class Inversions(Jumps):
+    """Reverse the elements from one position to another, as often as `jump` moves one."""
+
+    kind = INVERSION
+
+
 MUTATIONS: dict[str, type[Mutation]] = {
     "flip": BitFlips,
+    "jump": Jumps,
+    "swap": Swaps,
+    "inversion": Inversions,
 }

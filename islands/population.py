@@ -18,6 +18,7 @@ class Population(Sequence[Any]):
         self.place = np.arange(capacity)  # The inverse of `order`.
         self.size = 0
         self.arrivals = 0
+        self.newest = 0  # The slot of the latest arrival.
         self.settled = 0  # Later arrivals are offspring that have yet to survive a selection.
         self.holders = np.zeros(marks, np.int32)  # How many hold each optimum of a set goal.
         self.marks_held = 0
@@ -57,12 +58,20 @@ class Population(Sequence[Any]):
         self.order[place], self.order[self.size] = last, member.slot
         self.place[last], self.place[member.slot] = place, self.size
 
+    def reorder(self, source: int, target: int) -> None:
+        """Move a member from one place in the order to another, and shift those between."""
+        slot, step = self.order[source], 1 if target > source else -1
+        for place in range(source, target, step):
+            self.order[place] = self.order[place + step]
+            self.place[self.order[place]] = place
+        self.order[target], self.place[slot] = slot, target
+
     @rare
     def fill(self, slot: int, solution: Solution) -> Any:
         member = self.slots[slot]
         copy(member, solution)
         self.arrivals += 1
-        member.slot, member.arrival = slot, self.arrivals
+        member.slot, member.arrival, self.newest = slot, self.arrivals, slot
         self.count_mark(member, 1)
         return member
 

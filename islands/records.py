@@ -41,9 +41,9 @@ class Sample(Row):
     def __init__(self) -> None:
         super().__init__()
         self.generation = 0
-        self.best_fitness = self.mean_fitness = self.mean_distance = np.nan
+        self.best_fitness = self.mean_fitness = self.mean_distance = self.hypervolume = np.nan
         self.distinct_genotypes = self.largest_species = self.mixed_positions = 0
-        self.fewest_ones = self.most_ones = -1
+        self.fewest_ones = self.most_ones = self.front_size = -1
 
 
 class Arrival(Row):
@@ -52,7 +52,7 @@ class Arrival(Row):
     def __init__(self) -> None:
         super().__init__()
         self.generation = self.source = 0
-        self.fitness = np.nan
+        self.fitness = self.second_fitness = np.nan
         self.accepted = False
 
 
@@ -61,7 +61,7 @@ class Member(Row):
 
     def __init__(self, blank: Solution) -> None:
         super().__init__()
-        self.fitness = np.nan
+        self.fitness = self.second_fitness = np.nan
         self.solution = blank
 
 

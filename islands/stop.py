@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -10,43 +10,55 @@ from skerry.inputs.errors import InputError
 from skerry.inputs.keys import Duration, Moment, Number
 from skerry.problems.problem import Problem
 
+Goal = Literal["optimum", "all-optima", "pareto-front", "none"]
+DEFAULT_GOALS: tuple[Goal, ...] = ("optimum", "pareto-front", "none")
+
 
 @dataclass
 class Stop:
     """A goal, and budgets of which the first that runs out ends the run."""
 
     problem: Problem
-    goal: Literal["optimum", "all-optima", "none"] | None = None
+    goal: Goal | None = None
     target: Number | None = None
     generations: Moment | None = None
     evaluations: Duration | None = None
     seconds: Annotated[float, Field(gt=0, le=1e9)] | None = None
 
     def __post_init__(self) -> None:
-        reachable = self.target is not None or math.isfinite(self.problem.optimum)
-        self.goal = self.goal or ("optimum" if reachable else "none")
-        if self.goal == "optimum" and not reachable:
-            raise InputError("this problem's optimum is not known; set a target, or a budget without a goal")
+        unfit = self._unfit_goals()
+        self.goal = self.goal or next(goal for goal in DEFAULT_GOALS if goal not in unfit)
+        if self.goal in unfit:
+            fitting = ", ".join(goal for goal in get_args(Goal) if goal not in unfit)
+            raise InputError(f"the goal {self.goal!r} does not fit: {unfit[self.goal]}. Use {fitting}")
         if self.goal != "optimum" and self.target is not None:
             raise InputError(f"target would be ignored with the goal {self.goal!r}; remove one of them")
-        if self.goal == "all-optima" and not (self.problem.optima and math.isfinite(self.problem.optimum)):
-            raise InputError(
-                "the optima of this problem are unknown or too many to list; use the goal 'optimum'"
-            )
         if self.goal == "none":
             self.require_budget("it has no goal")
 
+    def _unfit_goals(self) -> dict[str, str]:
+        problem = self.problem
+        if problem.objectives == 2:
+            unfit = dict.fromkeys(("optimum", "all-optima"), "this problem has two objectives")
+            return unfit if problem.optima else unfit | {"pareto-front": "this problem's front is not known"}
+        unfit = {"pareto-front": "this problem has one objective"}
+        if self.target is None and not math.isfinite(problem.optimum):
+            unfit["optimum"] = "this problem's optimum is not known, and there is no target"
+        if not (problem.optima and math.isfinite(problem.optimum)):
+            unfit["all-optima"] = "the optima of this problem are unknown or too many to list"
+        return unfit
+
     @property
     def threshold(self) -> float:
-        """The fitness that meets the goal."""
+        """The fitness that meets the goal even if it is not optimal. NaN if no single solution does."""
         if self.goal != "optimum":
-            return math.inf
-        return min(self.problem.optimum, math.inf if self.target is None else self.problem.sign * self.target)
+            return math.nan
+        return math.inf if self.target is None else self.problem.sign * self.target
 
     @property
     def marks(self) -> int:
         """The number of optima that must be present at once, or 0 if the goal is no set."""
-        return self.problem.optima if self.goal == "all-optima" else 0
+        return self.problem.optima if self.goal in ("all-optima", "pareto-front") else 0
 
     def require_budget(self, reason: str) -> None:
         if self.generations is None and self.evaluations is None and self.seconds is None:

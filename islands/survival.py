@@ -45,6 +45,10 @@ class Survival(Struct):
     def choose_parent(self, population: Population, random: Random) -> Any:
         return population.any(random)
 
+    def progress(self, population: Population) -> float:
+        """The number whose changes are worth a row in the trajectories."""
+        return population.best_fitness()
+
 
 class Truncation(Survival):
     """The μ best of parents and offspring survive."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from skerry.inputs.errors import InputError, message_of
+from skerry.inputs.keys import Moment, Section
 from skerry.islands.model import build_problem
 from skerry.kernels import pack
 from skerry.launch import signals
@@ -71,9 +72,14 @@ def run(
 
 
 def evaluate(
-    experiment: ExperimentLike, solution: str | Sequence[int], *, set: Mapping[str, Any] | None = None
-) -> float:
-    """The value of a solution under an experiment's problem."""
+    experiment: ExperimentLike,
+    solution: str | Sequence[int],
+    *,
+    generation: int = 0,
+    set: Mapping[str, Any] | None = None,
+) -> float | tuple[float, float]:
+    """The value of a solution under an experiment's problem, as it is in a generation."""
+    generation = Section("", {"generation": generation}).get("generation", Moment)
     design = read_design(experiment, set)
     with blaming(design):
         for key in (*design.sweep, *(key for keys in design.variants.values() for key in keys)):
@@ -89,4 +95,5 @@ def evaluate(
     x.genes = blank.parse(
         solution if isinstance(solution, str) else " ".join(str(int(gene)) for gene in solution)
     )
-    return float(pack(problem).value_of(x))
+    value = float(pack(problem).value_of(x, generation))
+    return value if problem.objectives == 1 else (value, problem.sign * x.notes.second + 0.0)

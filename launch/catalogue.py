@@ -14,6 +14,7 @@ from skerry.islands.diversity import MECHANISMS
 from skerry.islands.log import LogSettings
 from skerry.islands.migration import MigrationSettings
 from skerry.islands.mutation import MUTATIONS
+from skerry.islands.parent_selection import PARENT_SELECTIONS, SCORES
 from skerry.islands.stop import Stop
 from skerry.islands.tie_breaks import TIE_BREAKS
 from skerry.problems import PROBLEMS
@@ -28,13 +29,15 @@ TABLES: dict[str, tuple[str, Mapping[str, Part]]] = {
     "algorithm.diversity": ("Diversity mechanisms", MECHANISMS),
     "algorithm.tie_break": ("Tie-breaks", TIE_BREAKS),
     "algorithm.distance": ("Distances", DISTANCES),
+    "algorithm.parent_selection": ("Parent selections", PARENT_SELECTIONS),
+    "algorithm.score": ("Scores", SCORES),
     "islands.topology": ("Topologies", TOPOLOGIES),
 }
 SETTINGS: dict[str, Part] = {"islands": MigrationSettings, "stop": Stop, "log": LogSettings}
 GENERAL = ("seed", "runs", "islands.count", "islands.directed")
 # Parameters that the builder of a section supplies.
 SUPPLIED = {
-    "algorithm": {"problem", "n", "mu", "lambda", "local"},
+    "algorithm": {"problem", "n", "mu", "lambda", "local", "max_front"},
     "islands": {"count", "seed"},
     "stop": {"problem"},
     "log": {"count"},

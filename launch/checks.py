@@ -80,7 +80,19 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
         topologies[name] = StoredTopology(topology.edges, topology.complete, topology.note)
         configurations.append(
             Configuration(
-                labels, storable(settings), runs, problem.n, problem.genome().name, problem.sign < 0, name
+                labels=labels,
+                settings=storable(settings),
+                runs=runs,
+                n=problem.n,
+                genome=problem.genome().name,
+                minimize=problem.sign < 0,
+                objectives=problem.objectives,
+                dynamic=problem.dynamic,
+                worst_feasible=problem.worst_feasible,
+                sources={
+                    f"{each}.{key}": sha for each in SECTIONS for key, sha in sections[each].sources.items()
+                },
+                topology=name,
             )
         )
     with blaming(design):

@@ -3,7 +3,7 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -57,7 +57,9 @@ def summary_command(result: Path) -> None:
 @skerry.command("export")
 @click.argument("result", type=FILE)
 @click.option("--format", "form", type=click.Choice(["csv"], case_sensitive=False), default="csv")
-@click.option("--table", default="runs", help="runs (default), trajectories, migrations or populations.")
+@click.option(
+    "--table", default="runs", help="runs (default), trajectories, migrations, populations or fronts."
+)
 def export_command(result: Path, form: str, table: str) -> None:
     """Write a table of RESULT to standard output."""
     from skerry.results import export, load
@@ -72,14 +74,18 @@ def export_command(result: Path, form: str, table: str) -> None:
 @skerry.command("evaluate")
 @click.argument("file", type=FILE)
 @click.argument("solution", nargs=-1, required=True)
+@click.option("--generation", default="0", metavar="T", help="When to evaluate a function that changes.")
 @overrides
-def evaluate_command(file: Path, solution: tuple[str, ...], assignments: tuple[str, ...]) -> None:
+def evaluate_command(
+    file: Path, solution: tuple[str, ...], generation: Any, assignments: tuple[str, ...]
+) -> None:
     """Print the value of SOLUTION under the problem in FILE. With -, it is read from standard input."""
     from skerry.launch.api import evaluate
     from skerry.results.export import number
 
     text = sys.stdin.read() if solution == ("-",) else " ".join(solution)
-    click.echo(number(evaluate(file, text, set=_parsed(assignments))))
+    value = evaluate(file, text, generation=generation, set=_parsed(assignments))
+    print(*map(number, value if isinstance(value, tuple) else [value]))
 
 
 @skerry.command("list")

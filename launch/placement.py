@@ -80,7 +80,7 @@ def memory() -> int:
 def require_memory(model: Model, group_size: int, machine: Machine) -> None:
     routes = Routes(model.topology, group_size, group_size - 1)
     # Final populations are copied a few times on their way to the file.
-    output = 4 * len(routes.islands) * model.mu * (model.problem.genome().genes.nbytes + 32)
+    output = 4 * len(routes.islands) * model.algorithm.capacity * (model.problem.genome().genes.nbytes + 32)
     needed = Engine(model, routes, print).size + output + PROCESS_BYTES
     offered = memory() // machine.ranks_here
     if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:

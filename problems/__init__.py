@@ -1,9 +1,12 @@
 """What is optimised: genomes and fitness functions."""
 
 from skerry.problems.cuts import ColoringRing, ColoringTree, IsingRing, IsingTree
+from skerry.problems.dynamic import Balance, Maze
+from skerry.problems.eulerian import Eulerian
 from skerry.problems.prefixes import LeadingOnes, Lolz
 from skerry.problems.problem import Problem
 from skerry.problems.royal_road import RoyalRoad
+from skerry.problems.tradeoffs import Lotz, OneMinMax
 from skerry.problems.unitation import Jump, OneMax, TwoMax, Unitation
 
 PROBLEMS: dict[str, type[Problem]] = {
@@ -18,4 +21,9 @@ PROBLEMS: dict[str, type[Problem]] = {
     "ising-tree": IsingTree,
     "coloring-ring": ColoringRing,
     "coloring-tree": ColoringTree,
+    "eulerian": Eulerian,
+    "balance": Balance,
+    "maze": Maze,
+    "oneminmax": OneMinMax,
+    "lotz": Lotz,
 }

@@ -110,11 +110,11 @@ class Bits(Solution):
             start = (start | 63) + 1
         return end
 
-    def start_of_ones(self, end: int) -> int:
-        """Where the ones that lie just before position `end` begin."""
+    def start_of_run(self, bit: int, end: int) -> int:
+        """Where the copies of `bit` that lie just before position `end` begin."""
         while end > 0:
-            zeros = ~self.genes[end - 1 >> 6] << 63 - (end - 1 & 63)
-            if zeros:
-                return end - leading_zeros(zeros)
+            others = (self.genes[end - 1 >> 6] ^ -bit) << 63 - (end - 1 & 63)
+            if others:
+                return end - leading_zeros(others)
             end = end - 1 & ~63
         return 0

@@ -8,7 +8,7 @@ from pydantic import Field
 from skerry.inputs.errors import InputError
 from skerry.kernels import Struct, rare
 from skerry.problems.bits import Bits, Flips
-from skerry.problems.solutions import NONE, Solution
+from skerry.problems.solutions import NONE, Notes, Solution
 
 MAX_SIZE = 10**8
 Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
@@ -23,11 +23,14 @@ class Problem(Struct):
     optima = 1  # The number of optima that `mark` tells apart; 0 if they cannot be listed.
     has_traps = False  # Whether single flips that never lose fitness can get stuck.
     may_be_negative = False
+    worst_feasible: float | None = None  # Worse values carry a penalty for a broken constraint.
+    objectives = 1
+    dynamic = False
     costly = False  # Whether a call is worth avoiding at some expense.
 
     def genome(self) -> Solution:
         """A blank solution."""
-        return Bits(self.n, Struct())
+        return Bits(self.n, Notes())
 
     def evaluate(self, x: Any) -> float:
         """The value of x."""
@@ -43,6 +46,22 @@ class Problem(Struct):
             return NONE
         return x[0] if self.optima == 2 else 0  # Two optima are each other's complement.
 
+    def set_time(self, generation: int) -> bool:
+        """Become the function of a generation. Returns whether it differs from that of the one before."""
+        return False
+
+    def revalue(self, x: Any) -> float:
+        """The present value of x, which was evaluated before the function changed."""
+        return self.evaluate(x)
+
+    def level(self, fitness: float) -> float:
+        """A fitness without its mere oscillations. Trajectories get a row when this changes."""
+        return fitness
+
+    def reference_point(self) -> tuple[float, float]:
+        """The fitnesses from which hypervolume is measured. Runs in Python."""
+        return -float(self.n), -float(self.n)
+
     def sharing_offset(self) -> float:
         """What fitness sharing must add to a fitness so that it is not negative. Runs in Python."""
         if self.sign > 0 and not self.may_be_negative:
@@ -53,8 +72,9 @@ class Problem(Struct):
         )
 
     @rare
-    def value_of(self, x: Any) -> float:
+    def value_of(self, x: Any, generation: int) -> float:
         """The value of a solution whose genes were written from outside."""
+        self.set_time(generation)
         x.recount()
         return self.evaluate(x)
 

@@ -27,7 +27,7 @@ class RoyalRoad(Problem):
         longest, broken = int(before) % self.n, False
         x.revert(change)
         for i in change:
-            through = x.end_of_run(1, i + 1, self.n) - x.start_of_ones(i)
+            through = x.end_of_run(1, i + 1, self.n) - x.start_of_run(1, i)
             if x[i]:
                 broken |= through == longest
             else:

@@ -10,11 +10,17 @@ from skerry.kernels.random import Random
 NONE = -1
 
 
+class Notes(Struct):
+    """What a problem remembers about a solution, to evaluate changes fast."""
+
+    second = np.nan  # The second objective, maximised like the fitness, where there is one.
+
+
 class Solution(Struct):
     """A genome with its fitness and its place in a population.
 
     An offspring is its parent plus a *change*, which can be applied and reverted at a cost that does
-    not depend on n. `notes` holds what a problem remembers about a solution to evaluate changes fast.
+    not depend on n.
     """
 
     name: str

@@ -3,21 +3,40 @@
 import csv
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 import numpy as np
 
+from skerry.inputs.errors import InputError
 from skerry.inputs.keys import match_name
 from skerry.results.header import Configuration
 from skerry.results.layout import DTYPES, SOLUTIONS
 from skerry.results.reader import Result
 
 TABLES = {
-    "runs": ("run", "success", "generations", "evaluations", "best_fitness", "best_solution"),
+    "runs": (
+        "run",
+        "success",
+        "generations",
+        "evaluations",
+        "best_fitness",
+        "best_solution",
+        "reevaluations",
+        "replacements",
+    ),
     "trajectories": DTYPES["trajectories"].names[1:],  # type: ignore[index]
     "migrations": DTYPES["migrations"].names[1:],  # type: ignore[index]
-    "populations": ("run", "island", "fitness", "solution"),
+    "populations": ("run", "island", "fitness", "second_fitness", "solution"),
+    "fronts": ("run", "island", "fitness", "second_fitness", "solution"),
+}
+TITLES = {("fronts", "fitness"): "f1", ("fronts", "second_fitness"): "f2"}
+# Columns that mean something in some configurations only. They are empty in others, or left out.
+MEANINGFUL: dict[str, Callable[[Configuration], bool]] = {
+    "reevaluations": lambda each: each.dynamic,
+    "replacements": lambda each: any(key.endswith(".max_age") and age for key, age in each.settings.items()),
+    **dict.fromkeys(("fewest_ones", "most_ones"), lambda each: each.genome == "bits"),
+    **dict.fromkeys(("second_fitness", "front_size", "hypervolume"), lambda each: each.objectives == 2),
 }
 CELLS_AT_ONCE = 1 << 18
 
@@ -26,8 +45,8 @@ def export(result: Result, stream: TextIO, table: str = "runs") -> None:
     """Write a table as CSV."""
     table = match_name(table, TABLES)
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(as_text, [*result.configurations[0].labels, *TABLES[table]]))
-    for configuration, columns in _pieces(result, table):
+    writer.writerow(map(as_text, [*result.configurations[0].labels, *titles(result, table)]))
+    for configuration, columns in pieces(result, table):
         labels = (itertools.repeat(as_text(label)) for label in configuration.labels.values())
         writer.writerows(zip(*labels, *columns, strict=False))
 
@@ -50,18 +69,39 @@ def as_text(label: Any) -> Any:
     return label
 
 
-def _pieces(result: Result, table: str) -> Iterator[tuple[Configuration, list[list[Any]]]]:
+def titles(result: Result, table: str) -> list[str]:
+    return [TITLES.get((table, name), name) for name in _names(result, table)]
+
+
+def _names(result: Result, table: str) -> list[str]:
+    if table == "fronts" and all(each.objectives == 1 for each in result.configurations):
+        raise InputError(f"{result.path}: has no fronts, which take two objectives; export populations")
+    return [name for name in TABLES[table] if any(_has(each, name) for each in result.configurations)]
+
+
+def _has(configuration: Configuration, name: str) -> bool:
+    return name not in MEANINGFUL or MEANINGFUL[name](configuration)
+
+
+def pieces(result: Result, table: str) -> Iterator[tuple[Configuration, list[list[Any]]]]:
     """The table's columns, a bounded number of rows at a time."""
-    for batch in result.batches([table, SOLUTIONS[table]] if table in SOLUTIONS else [table]):
+    names, source = _names(result, table), "populations" if table == "fronts" else table
+    for batch in result.batches([source, SOLUTIONS[source]] if source in SOLUTIONS else [source]):
         configuration = result.configurations[batch.span.configuration]
-        width = configuration.solution_bytes if table in SOLUTIONS else 0
+        if table == "fronts" and configuration.objectives == 1:
+            continue
+        width = configuration.solution_bytes if source in SOLUTIONS else 0
         step = max(1, CELLS_AT_ONCE // (width + 16))
-        for start in range(0, len(batch.tables[table]), step):
-            rows = batch.tables[table][start : start + step]
-            columns = []
-            for name in TABLES[table]:
-                if name.endswith("solution"):
-                    stored = batch.tables[SOLUTIONS[table]][start * width : (start + step) * width]
+        for start in range(0, len(batch.tables[source]), step):
+            rows = batch.tables[source][start : start + step]
+            columns: list[list[Any]] = []
+            for name in names:
+                if not _has(configuration, name) or (
+                    name == "best_solution" and configuration.objectives == 2
+                ):
+                    columns.append([None] * len(rows))
+                elif name.endswith("solution"):
+                    stored = batch.tables[SOLUTIONS[source]][start * width : (start + step) * width]
                     columns.append(_solutions(configuration, stored))
                 else:
                     columns.append(_numbers(rows[name]))

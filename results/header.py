@@ -21,6 +21,10 @@ class Configuration:
     n: int
     genome: str  # "bits" or "permutation"
     minimize: bool
+    objectives: int
+    dynamic: bool
+    worst_feasible: float | None  # Worse values carry a penalty.
+    sources: dict[str, str]  # By key, the SHA-256 of the instance file or the code that it names.
     topology: str  # Its name under /topologies.
 
     @property

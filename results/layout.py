@@ -18,6 +18,7 @@ RUN = (Column("configuration", "<i4", "row of /configurations"), Column("run", "
 ISLAND = Column("island", "<i4", "number, from 0")
 GENERATION = Column("generation", "<i8", "generations")
 VALUE = "value of the problem"
+FITNESS = (Column("fitness", "<f8", VALUE), Column("second_fitness", "<f8", "value of the second objective"))
 
 COLUMNS = {
     "runs": (
@@ -33,7 +34,7 @@ COLUMNS = {
         Column("trajectories_thinned", "u1", "1 if improvements were left out"),
         Column("migrations_thinned", "u1", "1 if migrations were left out"),
     ),
-    "populations": (*RUN, ISLAND, Column("fitness", "<f8", VALUE)),
+    "populations": (*RUN, ISLAND, *FITNESS),
     "trajectories": (
         *RUN,
         ISLAND,
@@ -46,13 +47,15 @@ COLUMNS = {
         Column("mixed_positions", "<i4", "positions"),
         Column("fewest_ones", "<i4", "bits"),
         Column("most_ones", "<i4", "bits"),
+        Column("front_size", "<i4", "points"),
+        Column("hypervolume", "<f8", "product of the two objectives"),
     ),
     "migrations": (
         *RUN,
         GENERATION,
         Column("source", "<i4", ISLAND.unit),
         Column("target", "<i4", ISLAND.unit, "island"),
-        Column("fitness", "<f8", VALUE),
+        *FITNESS,
         Column("accepted", "u1", "1 if it survived its arrival"),
     ),
 }

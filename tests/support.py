@@ -51,7 +51,7 @@ def exported(result, table="runs"):
 
 
 def all_exports(result):
-    return {table: exported(result, table) for table in TABLES}
+    return {table: exported(result, table) for table in TABLES if table != "fronts"}
 
 
 def problem_of(name, **keys):

@@ -38,6 +38,36 @@ def equal_in_tree(x, n):
     return sum((x[0] == subtree[0]) + equal_in_tree(subtree, n // 2) for subtree in subtrees)
 
 
+def balance(x, n, period, t=0):
+    a, b = x[: n // 2], x[n // 2 :]
+    counted = b.count(0 if t // period % 2 else 1)
+    if leading(1, a) == n / 2:
+        return n**3
+    if n / 16 < counted < 7 * n / 16:
+        return counted + n * leading(1, a)
+    return n**2 * leading(1, a) if a.count(0) > n**0.5 else 0
+
+
+def maze(x, n, period, t=0):
+    p = t // period
+    peaks = [(0,) * zeros + (1,) * (n - zeros) for zeros in (p, p - 1)][:: 1 if t % 3 else -1]
+    values = {(0,) * n: n + 2} if p > n else dict(zip(peaks, (n + 2, n + 1), strict=True)) if p else {}
+    return values.get(x, sum(x))
+
+
+def longest_walk(order, edges):
+    ends = set(edges[order[0]])
+    for length, (u, v) in enumerate((edges[i] for i in order[1:]), 1):
+        if not (ends := {b for a, b in ((u, v), (v, u)) if a in ends}):
+            return length
+    return len(order)
+
+
+def eulerian(x, m):
+    cycles = [["shared", *((side, i) for i in range(1, m // 2)), "shared"] for side in "ab"]
+    return longest_walk(x, [edge for cycle in cycles for edge in itertools.pairwise(cycle)])
+
+
 TREES = [{"n": n} for n in (1, 3, 7, 127)]
 # By name: the definition, and the keys to try.
 LITERAL = {
@@ -61,8 +91,16 @@ LITERAL = {
     "coloring-ring": (lambda x, n: n - equal_in_ring(x, n), [{"n": n} for n in (2, 8, 64, 130)]),
     "ising-tree": (equal_in_tree, TREES),
     "coloring-tree": (lambda x, n: n - 1 - equal_in_tree(x, n), TREES),
+    "eulerian": (eulerian, []),
+    "balance": (balance, [{"n": n, "period": 5} for n in (2, 8, 32, 64, 130)]),
+    "maze": (maze, [{"n": n, "period": 4} for n in (1, 3, 65)]),
+    "oneminmax": (lambda x, n: (n - sum(x), sum(x)), [{"n": n} for n in SIZES]),
+    "lotz": (lambda x, n: (leading(1, x), leading(0, x[::-1])), [{"n": n} for n in SIZES]),
 }
 CASES = [(name, keys) for name, (_, tried) in LITERAL.items() for keys in tried]
+STATIC = [
+    (name, keys) for name, keys in CASES if not PROBLEMS[name].dynamic and PROBLEMS[name].objectives == 1
+]
 
 
 def test_every_problem_has_a_literal_version():
@@ -82,9 +120,10 @@ def test_full_and_incremental_values_are_the_literal_one(name, keys):
     problem, n = pack(plan), plan.n
     change = pack(plan.genome().new_change(4))
     for _ in range(30):
-        x = solution(structured_bits(rng, n), blank=plan.genome())
-        value = problem.value_of(x)
-        assert value == literal(genes_of(x), **keys)
+        x, t = solution(structured_bits(rng, n), blank=plan.genome()), int(rng.integers(0, 5 * n + 8))
+        given = keys | {"t": t} if plan.dynamic else keys
+        value = problem.value_of(x, t)
+        assert values(x, value) == literal(genes_of(x), **given)
         for _ in range(12):
             edges = np.flatnonzero(np.diff(genes_of(x), prepend=2, append=2))
             near = np.clip(rng.choice(edges, 4) - rng.integers(0, 2, 4), 0, n - 1)
@@ -92,10 +131,46 @@ def test_full_and_incremental_values_are_the_literal_one(name, keys):
             change.count = rng.integers(1, 5)
             x.apply(change)
             value = problem.after_change(x, change, float(value))
-            assert value == literal(genes_of(x), **keys)
+            assert values(x, value) == literal(genes_of(x), **given)
 
 
-@pytest.mark.parametrize(("name", "keys"), [case for case in CASES if case[1].get("n", 0) <= 10], ids=str)
+def values(x, first):
+    return first if np.isnan(x.notes.second) else (first, x.notes.second)
+
+
+@pytest.mark.parametrize("name", ["balance", "maze"])
+def test_a_dynamic_problem_announces_exactly_its_changes(name):
+    plan, literal = problem_of(name, n=6, period=4), LITERAL[name][0]
+    problem, points = pack(plan), list(itertools.product((0, 1), repeat=6))
+    members = [solution(genes, blank=plan.genome()) for genes in points]
+    table = [problem.value_of(x, 0) for x in members]
+    for t in range(1, 40):
+        before, table = table, [literal(genes, 6, 4, t) for genes in points]
+        assert problem.set_time(t) == (table != before)
+        assert [problem.revalue(x) for x in members] == table
+
+
+@pytest.mark.parametrize("m", [6, 8, 20, None])
+def test_walks_after_any_moves(m, tmp_path):
+    rng = np.random.default_rng(1)
+    edges = list(itertools.pairwise([0, 1, 0, 1, 1, 2, 2, 2, 3, 1, 3, 0]))  # With loops and parallel edges.
+    (tmp_path / "edges").write_text("".join(f"{u} {v}\n" for u, v in edges))
+    plan = problem_of("eulerian", **{"m": m} if m else {"file": tmp_path / "edges"})
+    problem, change = pack(plan), pack(plan.genome().new_change(2))
+    for _ in range(400):
+        start = np.roll(np.arange(plan.n), rng.integers(plan.n))[:: rng.choice([1, -1])]
+        x = solution(start, blank=plan.genome())
+        value = problem.value_of(x, 0)
+        assert value == plan.optimum
+        for _ in range(4):
+            change.steps = [(rng.integers(3), *rng.choice(plan.n, 2, replace=False)) for _ in range(2)]
+            change.count = rng.integers(1, 3)
+            x.apply(change)
+            value = problem.after_change(x, change, float(value))
+            assert value == (eulerian(genes_of(x), m) if m else longest_walk(genes_of(x), edges))
+
+
+@pytest.mark.parametrize(("name", "keys"), [case for case in STATIC if case[1].get("n", 0) <= 10], ids=str)
 def test_the_stated_optimum_is_the_best_value(name, keys):
     problem = problem_of(name, **keys)
     values = [LITERAL[name][0](x, **keys) for x in itertools.product((0, 1), repeat=problem.n)]

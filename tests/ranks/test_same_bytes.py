@@ -49,6 +49,26 @@ EXPERIMENTS = {
         "stop": {"goal": "all-optima", "generations": 300},
         "sweep": {"algorithm.diversity": list(MECHANISMS)},
     },
+    "permutations": {
+        "problem": {"name": "eulerian", "m": 12},
+        "islands": RING,
+        "variant": [
+            {"label": "rls", "algorithm.name": "rls"},
+            {"label": "ga", "algorithm": {"name": "ga", "mu": 3}},
+        ],
+    },
+    "changing fitness": {
+        "problem": {"n": 8, "period": 21},
+        "islands": RING,
+        "stop": {"generations": 300},
+        "sweep": {"problem.name": ["balance", "maze"]},
+    },
+    "two objectives": {
+        "problem": {"name": "lotz", "n": 10},
+        "algorithm": {"name": "gsemo", "parent_selection": "power-law"},
+        "islands": {"count": 5, "interval": 7, "migrants": 2},
+        "sweep": {"islands.topology": ["none", "ring", "complete"]},
+    },
     "every tie-break": {
         "problem": {"name": "ising-ring", "n": 12},
         "islands": RING,

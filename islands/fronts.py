@@ -1,0 +1,79 @@
+"""Survival with two objectives: the population is a set of points of which none dominates another."""
+
+from typing import Any
+
+from skerry.inputs.errors import JobError
+from skerry.islands.parent_selection import ParentSelection
+from skerry.islands.population import Population
+from skerry.islands.survival import Survival
+from skerry.kernels import rare
+from skerry.kernels.random import Random
+from skerry.problems.problem import Problem
+
+
+class Front(Survival):
+    """Members are kept in order: the first objective rises, so the second falls."""
+
+    elitist = False
+
+    def __init__(self, problem: Problem, selection: ParentSelection) -> None:
+        self.selection = selection
+        self.left, self.bottom = problem.reference_point()
+        self.hypervolume = 0.0
+
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        """An offspring enters unless it is strictly dominated, and those it weakly dominates leave."""
+        place = self.first_as_good(population, child)
+        if place == len(population) or population[place].notes.second < child.notes.second:
+            self.insert(population, child, place)
+        elif (
+            population[place].notes.second == child.notes.second
+            and population[place].fitness == child.fitness
+        ):
+            population.replace(population[place], child)
+
+    def first_as_good(self, population: Population, child: Any) -> int:
+        """The place of the first member that is no worse in the first objective."""
+        guess = child.fitness - population[0].fitness  # Right on a front of consecutive integers.
+        if 0 <= guess < len(population) and population[int(guess)].fitness == child.fitness:
+            return int(guess)
+        low, high = 0, len(population)
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if population[middle].fitness < child.fitness else (low, middle)
+        return low
+
+    @rare
+    def insert(self, population: Population, child: Any, place: int) -> None:
+        population.add(child)
+        population.reorder(len(population) - 1, place)
+        self.refresh(population)
+        if len(population) == len(population.slots):
+            raise JobError("a front has outgrown its room; raise algorithm.max_front")
+
+    @rare
+    def refresh(self, population: Population) -> None:
+        for place in range(1, len(population)):
+            x, target = population[place], place
+            while target and (x.fitness, x.notes.second) < (
+                population[target - 1].fitness,
+                population[target - 1].notes.second,
+            ):
+                target -= 1
+            population.reorder(place, target)
+        for place in range(len(population) - 2, -1, -1):
+            if population[place].notes.second <= population[place + 1].notes.second:
+                population.reorder(place, len(population) - 1)
+                population.remove(population[len(population) - 1])
+        self.hypervolume, left = 0.0, self.left
+        for x in population:
+            if x.fitness > left and x.notes.second > self.bottom:
+                self.hypervolume += (x.fitness - left) * (x.notes.second - self.bottom)
+                left = x.fitness
+        self.selection.rank(population)
+
+    def choose_parent(self, population: Population, random: Random) -> Any:
+        return self.selection.choose(population, random)
+
+    def progress(self, population: Population) -> float:
+        return self.hypervolume

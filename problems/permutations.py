@@ -1,0 +1,97 @@
+"""Permutations, and the moves that change them."""
+
+from typing import Self
+
+import numpy as np
+
+from skerry.inputs.errors import InputError, brief
+from skerry.kernels import Sequence, Struct
+from skerry.kernels.random import Random
+from skerry.kernels.words import move_items
+from skerry.problems.solutions import Solution
+
+JUMP, SWAP, INVERSION = range(3)
+Move = tuple[int, int, int]  # Its kind and two positions. With the positions exchanged, it is undone.
+
+
+class Moves(Sequence[Move]):
+    """A change of a permutation."""
+
+    def __init__(self, capacity: int) -> None:
+        self.steps = np.zeros((capacity, 3), np.int32)
+        self.count = 0
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: int) -> Move:
+        kind, i, j = self.steps[index, 0], self.steps[index, 1], self.steps[index, 2]
+        return np.int64(kind), np.int64(i), np.int64(j)  # type: ignore[return-value]
+
+    def add(self, move: Move) -> None:
+        self.steps[self.count, 0], self.steps[self.count, 1], self.steps[self.count, 2] = move
+        self.count += 1
+
+    def lowest(self) -> int:
+        """No position before this one has changed."""
+        lowest = self[0][1]
+        for _, i, j in self:
+            lowest = min(lowest, i, j)
+        return lowest
+
+
+class Permutation(Solution):
+    """The numbers 0 … n − 1 in some order."""
+
+    name = "permutation"
+
+    def __init__(self, n: int, notes: Struct) -> None:
+        super().__init__(n, np.arange(n, dtype=np.uint32), notes)
+
+    def new_change(self, capacity: int) -> Moves:
+        return Moves(capacity)
+
+    def parse(self, text: str) -> np.ndarray:
+        words = text.replace(",", " ").split()
+        numbers = [int(word) if word.isdecimal() and len(word) < 10 else -1 for word in words]
+        if len(numbers) != self.n or sorted(numbers) != list(range(self.n)):
+            raise InputError(
+                f"the solution {brief(text)} must list each of 0 … {self.n - 1} once, with spaces"
+            )
+        return np.array(numbers, np.uint32)
+
+    def __getitem__(self, i: int) -> int:
+        return np.int64(self.genes[i])  # type: ignore[return-value]
+
+    def swap(self, i: int, j: int) -> None:
+        self.genes[i], self.genes[j] = self.genes[j], self.genes[i]
+
+    def move(self, kind: int, i: int, j: int) -> None:
+        low, high = min(i, j), max(i, j)
+        if kind == JUMP:
+            jumper = self.genes[i]
+            move_items(self.genes, low + (j < i), low + (i < j), high - low)
+            self.genes[j] = jumper
+        else:
+            for k in range(1 if kind == SWAP else (high - low + 1) // 2):
+                self.swap(low + k, high - k)
+
+    def apply(self, change: Moves) -> None:
+        for kind, i, j in change:
+            self.move(kind, i, j)
+
+    def revert(self, change: Moves) -> None:
+        for index in range(len(change) - 1, -1, -1):
+            kind, i, j = change[index]
+            self.move(kind, j, i)
+
+    def randomise(self, random: Random) -> None:
+        for i in range(self.n):
+            self.genes[i] = i
+            self.swap(i, random.below(i + 1))
+
+    def distance(self, other: Self) -> int:
+        total = 0
+        for i in range(self.n):
+            total += self.genes[i] != other.genes[i]
+        return total
