@@ -4,6 +4,7 @@ import sys
 
 import core
 import families
+import functions
 import mechanisms
 
 BENCHMARKS = [
@@ -14,6 +15,7 @@ BENCHMARKS = [
     mechanisms.rules,
     mechanisms.clearing,
     families.families,
+    functions.own_functions,
 ]
 
 if __name__ == "__main__":

@@ -15,6 +15,10 @@ class JobError(RuntimeError):
     """A job failed for a reason that the message explains; commands exit with status 1."""
 
 
+class RunError(JobError):
+    """Something went wrong within a run. The engine adds where."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The sentence that follows an unknown name: the nearest known one, or else all of them."""
     names = list(known)
@@ -27,6 +31,12 @@ def brief(value: object) -> str:
     """A user's value, short enough to quote in a message."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def own_traceback(error: BaseException) -> str:
+    """The traceback of an error in a user's code, without our frame that called it."""
+    frames = error.__traceback__.tb_next if error.__traceback__ else None
+    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 def status_of(error: BaseException) -> int:

@@ -17,6 +17,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from skerry.inputs.code import load_code
 from skerry.inputs.errors import InputError, brief, suggestion
 from skerry.inputs.formulas import calculate
 from skerry.inputs.text import file_hash
@@ -30,13 +31,16 @@ Moment = Annotated[int, Field(ge=0, le=MAX_TIME)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Probability = Annotated[float, Field(ge=0, le=1)]
+Code = Callable[..., Any]  # A callable, or its name as `file.py:name`.
+Table = Mapping[str, Any]  # A table whose keys are the user's own.
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
     """Annotates a parameter whose key names another part, which is then built in its turn.
 
-    A part may define `fits(problem)`. Without a `default`, the first part that fits is taken.
+    A part may define `fits(problem)`. Without a `default`, the first part that fits is taken. In
+    place of a name, the key may give a user's class that has the same base as those in the table.
     """
 
     table: Mapping[str, Callable[..., Any]]
@@ -68,6 +72,7 @@ def keys_of(part: Callable[..., Any]) -> list[Key]:
     return [
         Key(each.name, Any if each.annotation is REQUIRED else each.annotation, each.default)
         for each in parameters
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
     ]
 
 
@@ -99,11 +104,23 @@ class Section:
         self._defaults: dict[str, Any] = {}
         self._calculating: set[str] = set()
 
+    def overridden(self, name: str, keys: Mapping[str, Any]) -> "Section":
+        """A fresh section with the keys of this one, and others on top."""
+        return Section(name, {**self.given, **keys}, self.folder, self._problem)
+
     def get(self, key: str, kind: Any, default: Any = REQUIRED) -> Any:
         """The validated value of a key."""
+        if _core(kind) == Table:
+            own = {name: value for name, value in self.given.items() if name.startswith(f"{key}.")}
+            self.resolved |= own
+            return {name.removeprefix(f"{key}."): value for name, value in own.items()}
         if key not in self.given and default is REQUIRED:
             raise InputError(f"{self._dotted(key)} is missing")
         try:
+            if key in self.given and _core(kind) == Code:
+                self.resolved[key] = self.given[key]
+                code, self.sources[key] = load_code(self.given[key], self.folder)
+                return code
             value = self._convert(self.given[key], kind) if key in self.given else default
         except InputError as error:
             raise InputError(f"{self._dotted(key)}: {error}") from None
@@ -145,13 +162,24 @@ class Section:
         problem = supplied.get("problem")
         fitting = [name for name, part in choice.table.items() if _fits(part, problem)]
         default = self._defaults.get(key, choice.default or fitting[0])
-        name = self.get(key, Literal[tuple(choice.table)], default)
-        if name not in fitting:
+        if is_plug_in(self.given.get(key)):
+            name, part = self.given[key], self._plug_in(key, choice)
+        else:
+            name = self.get(key, Literal[tuple(choice.table)], default)
+            part = choice.table[name]
+        if not _fits(part, problem):
             raise InputError(
                 f"{self.name}.{key}: {name!r} does not fit this problem; use {', '.join(fitting)}"
             )
         self._defaults |= choice.defaults
-        return self.build(choice.table[name], **supplied | dict(choice.supplies))
+        return self.build(part, **supplied | dict(choice.supplies))
+
+    def _plug_in(self, key: str, choice: Choice) -> Code:
+        part, built_in = self.get(key, Code), [inspect.getmro(each) for each in choice.table.values()]  # type: ignore[arg-type]
+        base = next(each for each in built_in[0] if all(each in line for line in built_in))
+        if not (isinstance(part, type) and issubclass(part, base)):
+            raise InputError(f"{self._dotted(key)}: must be a subclass of {base.__module__}.{base.__name__}")
+        return part
 
     def variable(self, name: str) -> float:
         """The value of one of this section's keys in a formula."""
@@ -197,6 +225,10 @@ class Section:
         if isinstance(value, str):
             return calculate(value, self._problem.variable)
         return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def is_plug_in(value: object) -> bool:
+    return isinstance(value, type) or (isinstance(value, str) and ":" in value)
 
 
 def _fits(part: Any, problem: Any) -> bool:

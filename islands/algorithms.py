@@ -27,6 +27,8 @@ Two = Annotated[int, Field(ge=2, le=2)]
 class Algorithm:
     """Keys that come before a nested part in a signature are handed on to it, as mu and lambda_ are."""
 
+    objectives = 1
+
     def __init__(
         self, variation: Variation, survival: Survival, mu: int, lambda_: int, max_age: int | None
     ) -> None:
@@ -36,7 +38,7 @@ class Algorithm:
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        return problem.objectives == 1
+        return problem.objectives == cls.objectives
 
 
 class EA(Algorithm):
@@ -118,6 +120,8 @@ class PairedGA(Algorithm):
 class Semo(Algorithm):
     """For two objectives: keeps all points that no other dominates, and mutates as rls does."""
 
+    objectives = 2
+
     def __init__(
         self,
         *,
@@ -126,13 +130,9 @@ class Semo(Algorithm):
         mutation: LocalMutation,
         parent_selection: Selection,
     ) -> None:
-        super().__init__(Variation(mutation), Front(problem, parent_selection), 1, 1, None)
-        self.capacity = front_room(problem, max_front)
-        self.max_front = self.capacity - 1
-
-    @classmethod
-    def fits(cls, problem: Problem) -> bool:
-        return problem.objectives == 2
+        room = front_room(problem, max_front)
+        super().__init__(Variation(mutation), Front(problem, parent_selection, room), 1, 1, None)
+        self.capacity, self.max_front = room, room - 1
 
     @staticmethod
     def fixes(problem: Problem, **others: object) -> dict[str, object]:

@@ -88,6 +88,7 @@ class Archipelago(Struct):
             copy(island, self.blank)
             island.number = self.migration.first_island + index
             island.random.start(self.seed, self.run, island.number)
+            self.evolution.roles.assign(island)
             if self.migration.has_receiver and island.number == 0:
                 island.offspring = 0
             self.evolution.populate(island)

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from skerry.inputs.errors import RunError
 from skerry.inputs.keys import Choice
 from skerry.islands.population import Population
 from skerry.kernels import Struct, rare
@@ -127,6 +128,8 @@ class Niches(Pairs):
 
     def shared(self, member: Any, without: int) -> float:
         """A member's shared fitness, once weights that add up to `without` have left its niche."""
+        if not 0 <= member.fitness + self.offset < np.inf:
+            raise RunError("sharing divides fitness, but met a negative or infinite value; shift the values")
         return (member.fitness + self.offset) * self.unit / (self.totals[member.slot] - without)
 
     @rare

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from skerry.inputs.errors import RunError
 from skerry.islands.archipelago import Archipelago, Pace
 from skerry.islands.census import Census
-from skerry.islands.crossover import CROSSOVERS
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
 from skerry.islands.log import Log
@@ -44,6 +44,14 @@ class Engine:
         mail = self.state.migration.mail
         self._boxes = rows_of(mail).reshape(len(self.state.migration.senders), -1)
 
+    def work(self, end: int, quota: int) -> int:
+        """As `Archipelago.work`."""
+        try:
+            return self.state.work(end, quota)
+        except RunError as error:
+            place = f"run {self.state.run}, island {self.state.evolution.busy}"
+            raise RunError(f"{place}: {error}") from error.__cause__
+
     def drain(self) -> None:
         """Hand over all rows that are still buffered."""
         for table in TABLES:
@@ -66,19 +74,16 @@ class Engine:
             self._link.maximum(self.state.census.held[:count])
 
     def _assemble(self, model: Model, routes: Routes) -> Archipelago:
-        problem, algorithm = model.problem, model.algorithm
-        capacity, marks = algorithm.capacity, model.stop.marks
+        problem, groups = model.problem, model.groups
+        capacity, marks = groups.capacity, model.stop.marks
         log = Log(model.log, problem, capacity, self._drain)
-        evolution = (Tracking if problem.dynamic else Evolution)(problem, algorithm, model.stop, log)
-        crossover: Any = next(kind for kind in CROSSOVERS.values() if kind.fits(problem))
-        migration = Migration(
-            model.migration, model.topology, routes, problem, capacity, crossover(problem.n)
-        )
+        evolution = (Tracking if problem.dynamic else Evolution)(problem, groups, model.stop, log)
+        migration = Migration(model.migration, model.topology, routes, problem, capacity, model.admission)
         # Agreeing with other ranks costs as much as some hundred cheap generations.
         shortest = 1 if problem.costly else max(16, min(512, 8 * migration.interval)) if self._link else 16
         may_overshoot = model.topology.count > 1 and model.stop.goal != "none"
         pace = Pace(may_overshoot, shortest, self._link is not None, self._exchange, self._agree)
-        island = Island(problem, algorithm.survival, capacity, model.lambda_, marks)
+        island = Island(problem, groups.survival, capacity, groups.lambda_, marks)
         census = Census(marks if model.topology.count > 1 else 0, model.migration.interval)
         return Archipelago(
             evolution, migration, census, pace, island, len(routes.islands), model.seed, model.budget

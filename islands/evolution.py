@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from skerry.islands.algorithms import Algorithm
-from skerry.islands.diary import NEVER
+from skerry.islands.groups import Groups, Roles
 from skerry.islands.island import Island
 from skerry.islands.log import Log
 from skerry.islands.stop import Stop
@@ -16,13 +15,12 @@ from skerry.problems.solutions import NONE
 class Evolution(Struct):
     """What the islands of a rank share: the problem, the operators, the goal and the log."""
 
-    def __init__(self, problem: Problem, algorithm: Algorithm, stop: Stop, log: Log) -> None:
+    def __init__(self, problem: Problem, groups: Groups, stop: Stop, log: Log) -> None:
         self.problem = problem
-        self.variation = algorithm.variation
-        self.mu = algorithm.mu
-        self.max_age = algorithm.max_age or NEVER
+        self.variation = groups.variation
+        self.roles = Roles(groups)
         # A lone parent and its clone are the same population.
-        self.skips_clones = algorithm.mu == algorithm.lambda_ == 1
+        self.skips_clones = all(each.capacity == 2 for each in groups.algorithms)
         self.threshold = stop.threshold
         self.seeks_optimum = stop.goal == "optimum"
         self.marks = stop.marks
@@ -30,14 +28,17 @@ class Evolution(Struct):
         self.log = log
         self.change = problem.genome().new_change(self.variation.most_steps)
         self.newcomer = problem.genome()
+        self.original = problem.genome()
+        self.busy = 0  # The island at work, for error messages.
         self.parent_notes = self.newcomer.notes
 
     @rare
     def evolve(self, island: Island, first: int, last: int) -> None:
         """Run generations `first` to `last`, or up to the one that meets the goal."""
+        self.busy = island.number
         for generation in range(first, last + 1):
             self.begin(island, generation)
-            if generation - island.eldest > self.max_age:
+            if generation - island.eldest > island.max_age:
                 self.retire(island)
             for number in range(island.offspring):
                 self.breed(island, number)
@@ -64,8 +65,7 @@ class Evolution(Struct):
         if not len(change) and self.skips_clones:
             return
         copy(self.parent_notes, x.notes)
-        x.apply(change)
-        fitness = self.changed_fitness(x, change)
+        fitness = self.alter(x, mate, change)
         fate = island.survival.fate(fitness, min(x.fitness, mate.fitness))
         if self.mark(x, fitness) != NONE:
             fate = COMPETES  # A set goal is judged on parents and offspring together.
@@ -79,9 +79,16 @@ class Evolution(Struct):
         x.revert(change)
         copy(x.notes, self.parent_notes)
 
-    def changed_fitness(self, x: Any, change: Any) -> float:
-        if not len(change):
+    def alter(self, x: Any, mate: Any, change: Any) -> float:
+        """Apply a change to x, and return its new fitness. A copy of a parent is not evaluated."""
+        if self.problem.costly:
+            copy(self.original, x)
+        x.apply(change)
+        if not len(change) or (self.problem.costly and x.equals(self.original)):
             return x.fitness
+        if self.problem.costly and x.slot != mate.slot and x.equals(mate):
+            copy(x.notes, mate.notes)
+            return mate.fitness
         return self.problem.sign * self.problem.after_change(x, change, self.problem.sign * x.fitness)
 
     @rare
@@ -147,18 +154,18 @@ class Evolution(Struct):
             self.log.notice(island, self.problem.level(island.survival.progress(island.population)))
 
     @rare
-    def assess(self, island: Island, x: Any) -> None:
-        """Evaluate and judge a solution from scratch."""
-        x.fitness = self.problem.sign * self.problem.evaluate(x)
-        x.mark = self.mark(x, x.fitness)
+    def appraise(self, island: Island, x: Any, fitness: float) -> None:
+        """Judge a solution that did not come from `breed`."""
+        x.fitness, x.mark = fitness, self.mark(x, fitness)
         island.champion.in_step = False
         self.judge(island, x)
 
+    @rare
     def stranger(self, island: Island) -> Any:
         """A uniform solution, whose age is 1 in the first generation in which it can be a parent."""
         self.newcomer.randomise(island.random)
         self.newcomer.born = max(island.generation - 1, 0)
-        self.assess(island, self.newcomer)
+        self.appraise(island, self.newcomer, self.problem.sign * self.problem.evaluate(self.newcomer))
         return self.newcomer
 
     def settle(self, island: Island) -> None:
@@ -171,10 +178,11 @@ class Evolution(Struct):
     @rare
     def populate(self, island: Island) -> None:
         """Generation 0."""
+        self.busy = island.number
         self.problem.set_time(0)
-        for _ in range(self.mu):
+        for _ in range(island.mu):
             island.population.add(self.stranger(island))
-        island.evaluations = self.mu
+        island.evaluations = island.mu
         self.settle(island)
         if self.log.keeps_trajectories:
             self.log.sample(island)
@@ -184,7 +192,7 @@ class Evolution(Struct):
         """Ageing: strangers replace the members older than `max_age`. The single receiver does not age."""
         island.eldest = island.generation
         for member in island.population:
-            if island.offspring and island.generation - member.born > self.max_age:
+            if island.offspring and island.generation - member.born > island.max_age:
                 island.population.replace(member, self.stranger(island))
                 island.replacements += 1
             island.eldest = min(island.eldest, member.born)

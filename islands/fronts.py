@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from skerry.inputs.errors import JobError
+from skerry.inputs.errors import RunError
 from skerry.islands.parent_selection import ParentSelection
 from skerry.islands.population import Population
 from skerry.islands.survival import Survival
@@ -16,7 +16,8 @@ class Front(Survival):
 
     elitist = False
 
-    def __init__(self, problem: Problem, selection: ParentSelection) -> None:
+    def __init__(self, problem: Problem, selection: ParentSelection, room: int) -> None:
+        self.room = room
         self.selection = selection
         self.left, self.bottom = problem.reference_point()
         self.hypervolume = 0.0
@@ -48,8 +49,8 @@ class Front(Survival):
         population.add(child)
         population.reorder(len(population) - 1, place)
         self.refresh(population)
-        if len(population) == len(population.slots):
-            raise JobError("a front has outgrown its room; raise algorithm.max_front")
+        if len(population) == self.room:
+            raise RunError("a front has outgrown its room; raise algorithm.max_front")
 
     @rare
     def refresh(self, population: Population) -> None:

@@ -17,7 +17,8 @@ class Island(Struct):
         self.random = Random()
         self.number = 0
         self.generation = 0
-        self.offspring = lambda_  # Per generation.
+        self.group = self.mu = self.max_age = 0
+        self.offspring = 0  # Per generation.
         self.evaluations = 0
         self.reevaluations = 0
         self.replacements = 0  # Of members that grew too old.

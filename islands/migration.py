@@ -1,17 +1,16 @@
 """Migration: who leaves an island, and who arrives."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from skerry.inputs.keys import Count, Duration, Moment
-from skerry.islands.crossover import Crossover
+from skerry.islands.admission import Admission
 from skerry.islands.diary import NEVER
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
 from skerry.islands.picker import Picker
 from skerry.islands.routes import Routes
 from skerry.islands.shortlist import Shortlist
-from skerry.islands.survival import DIES
 from skerry.kernels import Many, Struct, copy, rare
 from skerry.problems.bits import Flips
 from skerry.problems.problem import Problem
@@ -38,7 +37,7 @@ class Migration(Struct):
         routes: Routes,
         problem: Problem,
         capacity: int,
-        crossover: Crossover,
+        admission: Admission,
     ) -> None:
         blank = problem.genome()
         self.trades_fronts = problem.objectives == 2
@@ -62,8 +61,7 @@ class Migration(Struct):
         self.picker = Picker(letters)
         self.picked = Flips(2 * self.migrants)
 
-        self.crossover = crossover
-        self.change = blank.new_change(crossover.most_steps if topology.receiver else 0)
+        self.admission = admission
 
     def next_after(self, generation: int) -> int:
         """The first later generation in which migration is due."""
@@ -112,7 +110,7 @@ class Migration(Struct):
             letter = (
                 self.shortlist[index] if self.trades_fronts else self.shortlist.pop_highest(island.random)
             )
-            accepted = self.admit(island, self.mail[letter], evolution)
+            accepted = self.admission.admit(island, self.mail[letter], evolution)
             if logged:
                 self.record(island, letter, accepted, evolution)
 
@@ -138,44 +136,15 @@ class Migration(Struct):
             if not own <= letter < own + self.migrants:
                 self.shortlist.add(letter, self.mail[letter].fitness)
 
-    def admit(self, island: Island, immigrant: Any, evolution: Evolution) -> bool:
-        """Put an immigrant through the survival step. Returns whether it stayed."""
-        population = island.population
-        if (
-            not self.trades_fronts
-            and island.survival.fate(immigrant.fitness, population.worst_fitness()) == DIES
-        ):
-            return False
-        before = population.arrivals
-        island.brood.add(immigrant)
-        island.eldest = min(island.eldest, immigrant.born)
-        evolution.select(island)
-        return population.arrivals > before and population.holds(population.newest, population.arrivals)
-
     @rare
     def recombine(self, island: Island, evolution: Evolution, logged: bool) -> None:
-        """The single receiver crosses two senders, and keeps the child if it is no worse than its worst."""
-        random, population, child = island.random, island.population, evolution.newcomer
-        index = random.below(len(self.shortlist))
-        first, second = self.shortlist[index], self.shortlist[random.other_than(index, len(self.shortlist))]
-        self.change.count = 0
-        self.crossover.cross(self.mail[first], self.mail[second], self.change, random)
-        copy(child, self.mail[first])
-        child.apply(self.change)
-        evolution.assess(island, child)
-        island.evaluations += 1
-        island.brood.add(child)
-        evolution.judge_set(island)
-        island.brood.size = 0
-
-        self.shortlist.count = 0
-        for member in population:
-            self.shortlist.add(member.slot, -member.fitness)
-        worst = population.slots[self.shortlist.pop_highest(random)]
-        accepted = child.fitness >= worst.fitness
-        if accepted:
-            population.replace(worst, child)
-            evolution.notice(island)
+        """The single receiver takes two distinct senders."""
+        index = island.random.below(len(self.shortlist))
+        first, second = (
+            self.shortlist[index],
+            self.shortlist[island.random.other_than(index, len(self.shortlist))],
+        )
+        accepted = self.admission.receive(island, self.mail[first], self.mail[second], evolution)
         if logged:
             self.record(island, first, accepted, evolution)
             self.record(island, second, accepted, evolution)

@@ -1,11 +1,19 @@
 """A whole configuration, built from its keys and checked."""
 
 import bisect
+import contextlib
+import re
 from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from skerry.inputs.errors import InputError
-from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Section
+from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Count, Section, match_name
+from skerry.islands.admission import Admission
 from skerry.islands.algorithms import ALGORITHMS, Algorithm
+from skerry.islands.crossover import CROSSOVERS
+from skerry.islands.groups import MAX_GROUPS, Groups
 from skerry.islands.log import LogSettings
 from skerry.islands.migration import MigrationSettings
 from skerry.islands.stop import Stop
@@ -13,11 +21,20 @@ from skerry.problems import PROBLEMS
 from skerry.problems.problem import Problem
 from skerry.topologies import choose_topology
 
+GROUP_KEY = re.compile(r"group\.(\d+)\.(.+)")
 
-def build_problem(section: Section) -> Problem:
-    problem = section.choose("name", Choice(PROBLEMS, REQUIRED))
+
+def build_problem(section: Section, objectives: int = 1) -> Problem:
+    """`objectives` is what a user's function is to return; other problems know their own."""
+    problem = section.choose("name", Choice(PROBLEMS, REQUIRED), objectives=objectives)
     section.variables["n"] = problem.n
     return problem
+
+
+def objectives_of(algorithm: Section) -> int:
+    with contextlib.suppress(InputError):  # Building the algorithm will say what is wrong.
+        return ALGORITHMS[match_name(algorithm.given.get("name"), ALGORITHMS)].objectives
+    return 1
 
 
 class Model:
@@ -25,22 +42,54 @@ class Model:
 
     def __init__(self, sections: Mapping[str, Section], seed: int) -> None:
         self.seed = seed
-        self.problem = build_problem(sections["problem"])
-        self.algorithm: Algorithm = sections["algorithm"].choose(
-            "name", Choice(ALGORITHMS), problem=self.problem, n=self.problem.n
-        )
-        self.mu, self.lambda_ = self.algorithm.mu, self.algorithm.lambda_
-        self.topology = choose_topology(sections["islands"], seed)
+        self.problem = build_problem(sections["problem"], objectives_of(sections["algorithm"]))
+        self._choose_islands(sections["algorithm"], sections["islands"])
         self._choose_migration(sections["islands"])
+        self._choose_admission(sections["islands"])
         self.stop: Stop = sections["stop"].build(Stop, problem=self.problem)
         self.log: LogSettings = sections["log"].build(LogSettings, count=self.topology.count)
         self._refuse_endless()
 
+    def _algorithm(self, section: Section) -> Algorithm:
+        return section.choose("name", Choice(ALGORITHMS), problem=self.problem, n=self.problem.n)
+
+    def _choose_islands(self, common: Section, islands: Section) -> None:
+        """Groups take islands from 0 on, and override keys of [algorithm], which the other islands run."""
+        tables: dict[int, dict[str, Any]] = {}
+        for match in filter(None, map(GROUP_KEY.fullmatch, islands.given)):
+            tables.setdefault(int(match[1]), {})[match[2]] = islands.given[match[0]]
+        if len(tables) > MAX_GROUPS:
+            raise InputError(f"{len(tables)} groups of islands are more than the limit of {MAX_GROUPS}")
+        counts, algorithms = [], []
+        for number, own in sorted(tables.items()):
+            section = common.overridden(f"islands.group.{number}", own)
+            counts.append(section.get("count", Count))
+            algorithms.append(self._algorithm(section))
+            islands.resolved |= {f"group.{number}.{key}": value for key, value in section.resolved.items()}
+            islands.sources |= {f"group.{number}.{key}": value for key, value in section.sources.items()}
+            common.resolved |= {
+                key: section.resolved[key]
+                for key in common.given
+                if key in section.resolved and key not in own
+            }
+        self.topology = choose_topology(islands, self.seed, sum(counts) or 1)
+        if (rest := self.topology.count - sum(counts)) < 0:
+            raise InputError(
+                f"the groups have {sum(counts)} islands, but islands.count is {self.topology.count}"
+            )
+        if rest:
+            counts.append(rest)
+            algorithms.append(self._algorithm(common))
+        self.groups = Groups(counts, algorithms)
+
     def _refuse_endless(self) -> None:
-        algorithm = self.algorithm
-        trapped = (self.problem.has_traps or self.stop.marks > 1) and algorithm.survival.elitist
-        if not algorithm.max_age and (reason := algorithm.variation.may_stall(trapped)):
-            self.stop.require_budget(reason)
+        traps = self.problem.has_traps or self.stop.marks > 1
+        reasons = [
+            None if each.max_age else each.variation.may_stall(traps and each.survival.elitist)
+            for each in self.groups.algorithms
+        ]
+        if all(reasons):
+            self.stop.require_budget(str(reasons[0]))
 
     def _choose_migration(self, section: Section) -> None:
         # Keys that would have no effect are supplied, so that setting them is an error.
@@ -58,18 +107,34 @@ class Model:
         self.migration: MigrationSettings = section.build(MigrationSettings, **fixed)
         if self.topology.has_edges and self.migration.interval is None:
             raise InputError("islands.interval is missing: the generations from one migration to the next")
-        if self.migration.migrants > self.mu and self.problem.objectives == 1:
+        mu = min(each.mu for each in self.groups.algorithms)
+        if self.migration.migrants > mu and self.problem.objectives == 1:
             raise InputError(
-                f"islands.migrants = {self.migration.migrants} must be at most algorithm.mu = {self.mu}"
+                f"islands.migrants = {self.migration.migrants} must be at most algorithm.mu = {mu}"
             )
+
+    def _choose_admission(self, section: Section) -> None:
+        topology, asked = self.topology, self.topology.name != "none" and not self.topology.receiver
+        crosses = asked and str(section.given.get("crossover", "none")).lower() != "none"
+        if asked:
+            section.resolved["crossover"] = "none"
+        keys = section if crosses else Section(section.name, {})
+        crossover = keys.choose("crossover", Choice(CROSSOVERS), problem=self.problem, n=self.problem.n)
+        self.admission = Admission(self.problem, crossover, crosses or topology.receiver)
+        self._crossovers = int(topology.receiver)  # In one migration, on all islands.
+        if crosses and self.problem.objectives == 2:
+            edges = topology.count * (topology.count - 1) if topology.complete else len(topology.edges)
+            self._crossovers = self.migration.migrants * edges
+        elif crosses:
+            targets = topology.count if topology.complete else len(np.unique(topology.edges[:, 1]))
+            self._crossovers = self.migration.migrants * targets
 
     def evaluations(self, generations: int) -> int:
         """The evaluations of a run up to and including a generation."""
-        count, interval = self.topology.count, self.migration.interval
-        if self.topology.receiver and interval:
-            crossovers = (generations + self.migration.offset % interval) // interval
-            return count * self.mu + (count - 1) * self.lambda_ * generations + crossovers
-        return count * (self.mu + self.lambda_ * generations)
+        offspring = self.groups.total("lambda_") - self.topology.receiver * self.groups.algorithms[0].lambda_
+        interval = self.migration.interval or 1
+        migrations = (generations + self.migration.offset % interval) // interval
+        return self.groups.total("mu") + offspring * generations + self._crossovers * migrations
 
     @property
     def budget(self) -> int:

@@ -45,6 +45,9 @@ class Survival(Struct):
     def choose_parent(self, population: Population, random: Random) -> Any:
         return population.any(random)
 
+    def join(self, group: int) -> None:
+        """Called with the number of the island's group, before generation 0."""
+
     def progress(self, population: Population) -> float:
         """The number whose changes are worth a row in the trajectories."""
         return population.best_fitness()

@@ -15,6 +15,7 @@ class Tracking(Evolution):
             return
         island.generation = generation
         if changed:
+            self.busy = island.number
             for member in island.population:
                 member.fitness = self.problem.sign * self.problem.revalue(member)
             island.reevaluations += len(island.population)

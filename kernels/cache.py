@@ -17,9 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import compiler, config, registry, serialize
+from numba.core import compiler, config, errors, registry, serialize
 
-from skerry.kernels.compiler import entry
+from skerry.inputs.errors import JobError
+from skerry.kernels.compiler import entry, numba_complaint
 from skerry.kernels.structs import StructType
 
 COMPILED_PACKAGES = ("kernels", "problems", "islands")
@@ -47,7 +48,12 @@ def folder() -> Path | None:
 def compiled(method: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """The machine code of a method, from the cache if it is there."""
     key, cache = _key(method, arguments), folder()
-    if key is None or cache is None:
+    if key is None:
+        try:
+            return _keep(entry(method, arguments))
+        except (errors.NumbaError, errors.UnsupportedBytecodeError, TypeError) as error:
+            raise JobError(f"your class cannot be compiled: {numba_complaint(error)}") from None
+    if cache is None:
         return _keep(entry(method, arguments))
     path = cache / f"{method.__qualname__}-{key}"
     if (result := _load(path)) is None:

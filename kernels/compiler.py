@@ -1,6 +1,7 @@
 """Compiling one method for given argument types."""
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -44,6 +45,13 @@ def entry(method: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     flags = _flags()
     flags.release_gil = True
     return _compile(method, arguments, flags, codegen.JITCodeLibrary)
+
+
+def numba_complaint(error: Exception) -> str:
+    """The innermost cause of a failed compilation with its line, without the chain of callers."""
+    text = re.sub(r"(?m)^.*(Failed in nopython mode|Resolution failure for).*\n", "", str(error))
+    place = re.search(r'File ".*", line \d+:\n.*\n.*', text)
+    return "\n".join([text.strip().partition("\n\n")[0], *([place[0]] if place else [])])
 
 
 def _flags() -> Any:

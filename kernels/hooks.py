@@ -7,6 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from skerry.kernels.structs import Struct
@@ -23,14 +24,15 @@ class HookFailed(Exception):
 
 
 @intrinsic
-def call_address(typing: Any, address: Any) -> Any:
-    """Call the C function `int64_t f(void)`."""
+def call_address(typing: Any, address: Any, arguments: Any) -> Any:
+    """Call a C function that takes a tuple's integers and pointers, and returns an integer."""
 
-    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        function = ir.FunctionType(ir.IntType(64), [])
-        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [])
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        given = cgutils.unpack_tuple(builder, values[1])
+        function = ir.FunctionType(ir.IntType(64), [each.type for each in given])
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
 
-    return types.int64(types.int64), generate
+    return types.int64(types.int64, arguments), generate
 
 
 class Hook(Struct):
@@ -49,5 +51,5 @@ class Hook(Struct):
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
 
     def call(self) -> None:
-        if call_address(self.address):
+        if call_address(self.address, ()):
             raise HookFailed

@@ -20,11 +20,24 @@ def packed_size(struct: Struct) -> int:
 
 
 def pack(struct: Struct) -> Any:
-    """Copy a struct into a new block, on which its methods run compiled."""
+    """Copy a struct into a new block, on which its methods run compiled.
+
+    A struct outside any `Many` that defines `on_pack` is handed its packed copy.
+    """
     kind = type_of(struct)
     block = np.zeros(packed_size(struct) // WORD + 1, np.int64).view(np.uint8)
     _write(block, struct, kind, 0, kind.size)
-    return Packed(kind, block, 0)
+    packed = Packed(kind, block, 0)
+    _introduce(struct, packed)
+    return packed
+
+
+def _introduce(struct: Any, packed: "Packed") -> None:
+    for name, kind in packed._kind.fields.items():
+        if isinstance(kind, StructType):
+            _introduce(getattr(struct, name), getattr(packed, name))
+    if hasattr(struct, "on_pack"):
+        struct.on_pack(packed)
 
 
 def _tail_size(value: Any, kind: Any) -> int:

@@ -12,17 +12,19 @@ from typing import Any
 
 from skerry.inputs.errors import InputError, message_of
 from skerry.inputs.keys import Moment, Section
-from skerry.islands.model import build_problem
+from skerry.islands.probe import check_problem
 from skerry.kernels import pack
 from skerry.launch import signals
-from skerry.launch.checks import blaming, refuse_unknown, refuse_unused, sections_of
+from skerry.launch.checks import blaming, lone_problem
 from skerry.launch.experiment import Experiment, ExperimentLike, read_design
 from skerry.launch.job import Job
 from skerry.launch.spawn import spawn
 from skerry.launch.world import join_world
+from skerry.problems.functions import PairReturned
+from skerry.problems.problem import Problem
 from skerry.results import Result, load
 
-__all__ = ["Experiment", "evaluate", "run"]
+__all__ = ["Experiment", "check", "evaluate", "run"]
 MAX_RANKS = 65_536
 
 
@@ -85,15 +87,35 @@ def evaluate(
         for key in (*design.sweep, *(key for keys in design.variants.values() for key in keys)):
             if key.startswith("problem."):
                 raise InputError(f"{key} takes several values; choose one with --set {key}=VALUE")
-        given = [key for key in design.common if key.partition(".")[0] == "problem"]
-        refuse_unknown(given)
-        section = sections_of(design.common, design)["problem"]
-        problem = build_problem(section)
-        refuse_unused(given, {f"problem.{key}": value for key, value in section.resolved.items()})
+        problem = lone_problem(design, design.common)
+    text = solution if isinstance(solution, str) else " ".join(str(int(gene)) for gene in solution)
+    try:
+        return _value(problem, text, generation)
+    except PairReturned:  # The file need not name an algorithm for two objectives.
+        return _value(lone_problem(design, design.common, 2), text, generation)
+
+
+def _value(problem: Problem, text: str, generation: int) -> float | tuple[float, float]:
     blank = problem.genome()
     x = pack(blank)
-    x.genes = blank.parse(
-        solution if isinstance(solution, str) else " ".join(str(int(gene)) for gene in solution)
-    )
+    x.genes = blank.parse(text)
     value = float(pack(problem).value_of(x, generation))
     return value if problem.objectives == 1 else (value, problem.sign * x.notes.second + 0.0)
+
+
+def check(experiment: ExperimentLike, *, set: Mapping[str, Any] | None = None) -> list[str]:
+    """Test each problem of an experiment. Returns the findings, or raises JobError with a fault."""
+    design, lines, seen = read_design(experiment, set), [], []
+    for labels, keys in design.configurations():
+        swept = {
+            key: label for key, label in labels.items() if key.startswith("problem.") or key == "variant"
+        }
+        if swept not in seen:
+            seen.append(swept)
+            lines += [f"{key} = {label}" for key, label in swept.items()]
+            with blaming(design, swept):
+                try:
+                    lines += list(check_problem(lone_problem(design, keys)))
+                except PairReturned:
+                    lines += check_problem(lone_problem(design, keys, 2))
+    return lines

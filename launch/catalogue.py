@@ -34,9 +34,18 @@ TABLES: dict[str, tuple[str, Mapping[str, Part]]] = {
     "islands.topology": ("Topologies", TOPOLOGIES),
 }
 SETTINGS: dict[str, Part] = {"islands": MigrationSettings, "stop": Stop, "log": LogSettings}
-GENERAL = ("seed", "runs", "islands.count", "islands.directed")
+GENERAL = (
+    "seed",
+    "runs",
+    "islands.count",
+    "islands.directed",
+    "islands.crossover",
+    "islands.points",
+    "islands.group",
+)
 # Parameters that the builder of a section supplies.
 SUPPLIED = {
+    "problem": {"objectives"},
     "algorithm": {"problem", "n", "mu", "lambda", "local", "max_front"},
     "islands": {"count", "seed"},
     "stop": {"problem"},

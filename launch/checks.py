@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import re
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,15 +13,17 @@ from typing import Annotated
 from pydantic import Field
 
 from skerry.inputs.errors import InputError, suggestion
-from skerry.inputs.keys import Section
-from skerry.islands.model import Model
+from skerry.inputs.keys import Section, is_plug_in
+from skerry.islands.model import Model, build_problem, objectives_of
 from skerry.launch.catalogue import TABLES, known_keys
 from skerry.launch.experiment import SECTIONS, Design, Keys, check_section, storable
 from skerry.launch.placement import Machine, choose_group_size, require_memory
+from skerry.problems.problem import Problem
 from skerry.results.header import Configuration, Header, StoredTopology
 
 Runs = Annotated[int, Field(ge=1, le=10**8)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
+OPEN_KEYS = ("problem.parameters.", "islands.group.")
 LIBRARIES = ("skerry", "numpy", "numba", "networkx", "h5py")
 
 
@@ -57,7 +60,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
     with blaming(design):
         points = list(design.configurations())
         given = list(dict.fromkeys(key for _, keys in points for key in keys))
-        refuse_unknown(given)
+        refuse_unknown([pair for _, keys in points for pair in keys.items()])
         if any(keys.get("seed") != design.common.get("seed") for _, keys in points):
             raise InputError("seed cannot be swept or varied; every run has a random stream of its own")
         seed = Section("", design.common).get("seed", Seed, secrets.randbits(48) if seed is None else seed)
@@ -101,11 +104,36 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
     return Plan(Header(design.text, seed, versions, configurations, topologies), group_sizes)
 
 
-def refuse_unknown(keys: list[str]) -> None:
+def lone_problem(design: Design, keys: Keys, objectives: int | None = None) -> Problem:
+    """A configuration's problem, whatever the other tables hold."""
+    given = {key: value for key, value in keys.items() if key.partition(".")[0] == "problem"}
+    refuse_unknown(list(given.items()))
+    sections = sections_of(keys, design)
+    problem = build_problem(sections["problem"], objectives or objectives_of(sections["algorithm"]))
+    if keys is design.common:
+        refuse_unused(
+            list(given), {f"problem.{key}": value for key, value in sections["problem"].resolved.items()}
+        )
+    return problem
+
+
+def refuse_unknown(given: list[tuple[str, object]]) -> None:
     """A misspelt key comes first: it is the cause of the missing key that would be reported otherwise."""
-    for key in keys:
+
+    def plain(key: str) -> str:
+        return re.sub(r"^islands\.group\.\d+\.(?!count$)", "algorithm.", key)
+
+    # A user's class brings keys of its own.
+    open_tables = {
+        plain(key).partition(".")[0] for key, value in given if plain(key) in TABLES and is_plug_in(value)
+    }
+    for key in dict.fromkeys(plain(key) for key, _ in given):
         check_section(key)
-        if key in known_keys():
+        if key == "problem.parameters":
+            raise InputError(
+                "problem.parameters must be a table: write [problem.parameters] with its keys below it"
+            )
+        if key in known_keys() or key.partition(".")[0] in open_tables or key.startswith(OPEN_KEYS):
             continue
         section, _, word = key.rpartition(".")
         if homes := [known for known in known_keys() if known.rpartition(".")[2] == word]:
@@ -121,7 +149,7 @@ def refuse_unused(given: list[str], used: Keys) -> None:
     """`used` has the resolved keys of all configurations."""
     for key in given:
         if key not in used:
-            section = f"{key.partition('.')[0]}."
+            section = re.findall(r"^islands\.group\.\d+\.|^\w+\.?", key)[0]
             beside = {each.removeprefix(section): used[each] for each in used if each.startswith(section)}
             parts = [f"{word} = {value!r}" for word, value in beside.items() if section + word in TABLES]
             raise InputError(

@@ -88,6 +88,16 @@ def evaluate_command(
     print(*map(number, value if isinstance(value, tuple) else [value]))
 
 
+@skerry.command("check")
+@click.argument("file", type=FILE)
+@overrides
+def check_command(file: Path, assignments: tuple[str, ...]) -> None:
+    """Test the problem in FILE: the same value twice, incremental equals full, and the time per call."""
+    from skerry.launch.api import check
+
+    click.echo("\n".join(check(file, set=_parsed(assignments))))
+
+
 @skerry.command("list")
 def list_command() -> None:
     """List the problems, algorithms, mechanisms and topologies, with their keys."""

@@ -148,6 +148,10 @@ def _flatten(tables: Mapping[str, Any], prefix: str = "") -> Keys:
         name = head.lower().replace("-", "_") + own + rest
         if isinstance(value, np.generic | np.ndarray) and not own:
             value = value.tolist()
+        if name.endswith("islands.group") and not name.startswith("sweep."):
+            if not isinstance(value, list | tuple) or not all(isinstance(each, Mapping) for each in value):
+                raise InputError("write each group as a table [[islands.group]], with double brackets")
+            value = dict(enumerate(value))
         found = _flatten(value, f"{name}.") if isinstance(value, Mapping) and not own else {name: value}
         for key in found.keys() & keys.keys():
             raise InputError(f"{key} is set twice")

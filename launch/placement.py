@@ -31,7 +31,11 @@ def choose_group_size(model: Model, runs: int, machine: Machine) -> int:
     if machine.ranks_per_run:
         return min(machine.ranks_per_run, count)
     interval = model.migration.interval if model.topology.has_edges else None
-    work = min(interval or 1000, 1000) * model.lambda_ * (COSTLY_EVALUATION if model.problem.costly else 1)
+    work = (
+        min(interval or 1000, 1000)
+        * model.groups.lambda_
+        * (COSTLY_EVALUATION if model.problem.costly else 1)
+    )
 
     def duration(size: int) -> float:
         between_exchanges = math.ceil(count / size) * work + (EXCHANGE_COST if size > 1 else 0)
@@ -80,7 +84,7 @@ def memory() -> int:
 def require_memory(model: Model, group_size: int, machine: Machine) -> None:
     routes = Routes(model.topology, group_size, group_size - 1)
     # Final populations are copied a few times on their way to the file.
-    output = 4 * len(routes.islands) * model.algorithm.capacity * (model.problem.genome().genes.nbytes + 32)
+    output = 4 * len(routes.islands) * model.groups.capacity * (model.problem.genome().genes.nbytes + 32)
     needed = Engine(model, routes, print).size + output + PROCESS_BYTES
     offered = memory() // machine.ranks_here
     if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:

@@ -91,7 +91,7 @@ class Rank:
         while state.run < runs.stop and not stopping:
             began, before = time.monotonic(), state.run
             run_began = began if state.now == UNSTARTED else run_began
-            used = quota - state.work(state.run + 1 if seconds else runs.stop, quota)
+            used = quota - engine.work(state.run + 1 if seconds else runs.stop, quota)
             now = time.monotonic()
             self.done += state.run - before
             self.world.mine.remaining = (

@@ -46,9 +46,15 @@ def spawn(job: "Job", ranks: int) -> None:
         raise InputError(
             f'-n {ranks} needs mpiexec; load your site\'s MPI module, or install "skerry[mpich]"'
         )
+    try:
+        packed = cloudpickle.dumps(job)
+    except (TypeError, AttributeError, pickle.PicklingError) as error:
+        raise InputError(
+            f'the experiment cannot be sent to other ranks: {error}; name it as "file.py:name"'
+        ) from None
     with tempfile.TemporaryDirectory(prefix="skerry-") as name:
         folder = Path(name)
-        (folder / "job").write_bytes(pickle.dumps((sys.path, cloudpickle.dumps(job))))
+        (folder / "job").write_bytes(pickle.dumps((sys.path, packed)))
         command = [launcher, "-n", str(ranks), sys.executable, "-P", "-m", __name__, name]
         environment = DEFAULTS | {"COLUMNS": str(shutil.get_terminal_size().columns)} | dict(os.environ)
         # In a session of its own, the launcher gets no Ctrl-C, which some answer by killing their ranks.

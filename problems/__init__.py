@@ -3,6 +3,8 @@
 from skerry.problems.cuts import ColoringRing, ColoringTree, IsingRing, IsingTree
 from skerry.problems.dynamic import Balance, Maze
 from skerry.problems.eulerian import Eulerian
+from skerry.problems.functions import Function
+from skerry.problems.ioh_suite import Ioh
 from skerry.problems.prefixes import LeadingOnes, Lolz
 from skerry.problems.problem import Problem
 from skerry.problems.royal_road import RoyalRoad
@@ -26,4 +28,6 @@ PROBLEMS: dict[str, type[Problem]] = {
     "maze": Maze,
     "oneminmax": OneMinMax,
     "lotz": Lotz,
+    "python": Function,
+    "ioh": Ioh,
 }

@@ -20,7 +20,7 @@ PROBLEM = problem_of("lotz", n=9)
 def front_of(points, selection=None):
     """The rule and its population, after it was offered the points."""
     rule, population = (
-        pack(Front(PROBLEM, selection or ParentSelection())),
+        pack(Front(PROBLEM, selection or ParentSelection(), 11)),
         pack(Population(PROBLEM.genome(), 11, 0)),
     )
     x, draws = pack(PROBLEM.genome()), stream()

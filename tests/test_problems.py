@@ -104,7 +104,7 @@ STATIC = [
 
 
 def test_every_problem_has_a_literal_version():
-    assert LITERAL.keys() == PROBLEMS.keys()
+    assert LITERAL.keys() == PROBLEMS.keys() - {"python", "ioh"}
 
 
 def structured_bits(rng, n):

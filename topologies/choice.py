@@ -21,14 +21,14 @@ IslandCount = Annotated[int, Field(ge=1, le=MAX_ISLANDS)]
 MAX_FILE_SIZE = 64 << 20
 
 
-def choose_topology(section: Section, seed: int) -> Topology:
+def choose_topology(section: Section, seed: int, default_count: int = 1) -> Topology:
     """The topology that the keys `count`, `topology`, `degree` and `directed` ask for."""
     count = section.get("count", IslandCount, None)
     value = section.get("topology", Any, "none")
     if isinstance(value, nx.Graph):
         topology = own_topology("graph", value, count, f"{section.name}.topology")
     elif name := _built_in_name(section, value):
-        topology = section.build(_builder(name), count=count or 1, seed=seed)
+        topology = section.build(_builder(name), count=count or default_count, seed=seed)
     else:
         topology = _read_file(section, value, count)
     section.resolved.update(count=topology.count, topology=topology.name)

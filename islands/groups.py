@@ -1,0 +1,115 @@
+"""Islands that differ: each group of them has an algorithm of its own, within the one loop."""
+
+from typing import Any
+
+import numpy as np
+
+from skerry.islands.algorithms import Algorithm
+from skerry.islands.diary import NEVER
+from skerry.islands.island import Island
+from skerry.islands.population import Population
+from skerry.islands.survival import Survival
+from skerry.kernels import Struct, rare
+from skerry.kernels.random import Random
+
+MAX_GROUPS = 16
+
+
+class Groups:
+    """Algorithms with their numbers of islands, joined into one variation and one survival rule."""
+
+    def __init__(self, counts: list[int], algorithms: list[Algorithm]) -> None:
+        self.counts, self.algorithms = counts, algorithms
+        self.capacity = max(each.capacity for each in algorithms)
+        self.lambda_ = max(each.lambda_ for each in algorithms)
+        self.variation: Any = algorithms[-1].variation
+        self.survival = algorithms[-1].survival
+        for group, each in reversed(list(enumerate(algorithms[:-1]))):
+            self.variation = EitherVariation(group, each.variation, self.variation)
+            self.survival = EitherSurvival(group, each.survival, self.survival)
+
+    def total(self, name: str) -> int:
+        """`mu` or `lambda_`, summed over the islands."""
+        return sum(
+            count * getattr(each, name) for count, each in zip(self.counts, self.algorithms, strict=True)
+        )
+
+
+class Roles(Struct):
+    """The numbers in which the groups differ."""
+
+    def __init__(self, groups: Groups) -> None:
+        self.ends = np.cumsum(groups.counts)
+        self.mu = np.array([each.mu for each in groups.algorithms])
+        self.lambda_ = np.array([each.lambda_ for each in groups.algorithms])
+        self.max_age = np.array([each.max_age or NEVER for each in groups.algorithms])
+
+    def assign(self, island: Island) -> None:
+        group = 0
+        while island.number >= self.ends[group]:
+            group += 1
+        island.group, island.max_age = group, self.max_age[group]
+        island.mu, island.offspring = self.mu[group], self.lambda_[group]
+        island.survival.join(group)
+
+
+class EitherVariation(Struct):
+    """One group's variation, or that of the later groups."""
+
+    def __init__(self, group: int, own: Any, others: Any) -> None:
+        self.group, self.own, self.others = group, own, others
+        self.most_steps = max(own.most_steps, others.most_steps)
+
+    @rare
+    def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
+        if island.group == self.group:
+            return self.own.vary(island, number, change)
+        return self.others.vary(island, number, change)
+
+
+class EitherSurvival(Survival):
+    """One group's rule, or that of the later groups."""
+
+    def __init__(self, group: int, own: Survival, others: Survival) -> None:
+        self.group, self.own, self.others = group, own, others
+        self.applies = False
+
+    def join(self, group: int) -> None:
+        self.applies = group == self.group
+        self.others.join(group)
+
+    @rare
+    def survive(self, population: Population, child: Any, random: Random) -> None:
+        if self.applies:
+            self.own.survive(population, child, random)
+        else:
+            self.others.survive(population, child, random)
+
+    @rare
+    def conclude(self, population: Population, random: Random) -> None:
+        if self.applies:
+            self.own.conclude(population, random)
+        else:
+            self.others.conclude(population, random)
+
+    @rare
+    def refresh(self, population: Population) -> None:
+        if self.applies:
+            self.own.refresh(population)
+        else:
+            self.others.refresh(population)
+
+    def fate(self, fitness: float, parent_fitness: float) -> int:
+        return (
+            self.own.fate(fitness, parent_fitness)
+            if self.applies
+            else self.others.fate(fitness, parent_fitness)
+        )
+
+    def choose_parent(self, population: Population, random: Random) -> Any:
+        if self.applies:
+            return self.own.choose_parent(population, random)
+        return self.others.choose_parent(population, random)
+
+    def progress(self, population: Population) -> float:
+        return self.own.progress(population) if self.applies else self.others.progress(population)

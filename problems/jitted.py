@@ -1,0 +1,85 @@
+"""A C entry point around a user's numba function, so that the loop needs no compilation of its own."""
+
+import inspect
+import math
+import pickle
+from collections.abc import Mapping
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+from numba.extending import intrinsic, register_jitable
+
+from skerry.inputs.errors import InputError
+from skerry.kernels.compiler import numba_complaint
+
+INTEGERS = types.CPointer(types.int64)
+SIGNATURE = types.int64(types.int64, INTEGERS, INTEGERS, INTEGERS, types.CPointer(types.float64))
+_entries: dict[tuple, Any] = {}
+
+
+def entry_point(
+    function: Any, parameters: Mapping[str, Any], incremental: bool, dynamic: bool, objectives: int
+) -> int:
+    """The address of `succeeded = f(n, x, flips, question, answer)`. Parameters become constants."""
+    given = [None] * (1 + 2 * incremental + dynamic)
+    bound = inspect.signature(function.py_func).bind(*given, **parameters)
+    bound.apply_defaults()
+    values = [*bound.args[len(given) :], *bound.kwargs.values()]
+    constants = tuple(np.array(value) if isinstance(value, list) else value for value in values)
+    key = (function, incremental, dynamic, objectives, pickle.dumps(constants))
+    if key not in _entries:
+        try:
+            _entries[key] = _compile(function, constants, incremental, dynamic, objectives)
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            wanted = "one number" if objectives == 1 else "a pair of numbers"
+            raise InputError(
+                f"numba cannot compile {function.__name__} to take a read-only int64 array and return "
+                f"{wanted}: {numba_complaint(error)}"
+            ) from None
+    return _entries[key].address
+
+
+@intrinsic
+def _read_only(typing: Any, array: Any) -> Any:
+    return array.copy(readonly=True)(array), lambda context, builder, call, arguments: arguments[0]
+
+
+@register_jitable
+def _store_one(value: float, answer: np.ndarray) -> bool:
+    if math.isnan(value + 0.0):
+        return False
+    answer[0] = value
+    return True
+
+
+@register_jitable
+def _store_pair(values: tuple[float, float], answer: np.ndarray) -> bool:
+    answer[0], answer[1] = values
+    return math.isfinite(answer[0] + answer[1])
+
+
+def _compile(function: Any, constants: tuple, incremental: bool, dynamic: bool, objectives: int) -> Any:
+    store = _store_one if objectives == 1 else _store_pair
+    # A function with a declared signature takes a writable array and no other.
+    guard = _read_only if function._can_compile else register_jitable(lambda x: x)
+    change = register_jitable(
+        (lambda flips, before: (flips, before)) if incremental else (lambda flips, before: ())
+    )
+    time = register_jitable((lambda generation: (generation,)) if dynamic else (lambda generation: ()))
+
+    @numba.njit
+    def attempt(n: int, numbers: Any, flips: Any, question: Any, answer: Any) -> bool:
+        extras = change(numba.carray(flips, max(question[0], 0)), answer[0]) + time(question[1]) + constants
+        return store(function(guard(numba.carray(numbers, n)), *extras), answer)
+
+    @numba.cfunc(SIGNATURE)
+    def entry(n: int, numbers: Any, flips: Any, question: Any, answer: Any) -> int:
+        try:
+            return int(attempt(n, numbers, flips, question, answer))
+        except Exception:
+            return 0
+
+    return entry

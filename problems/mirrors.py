@@ -1,0 +1,62 @@
+"""A solution as the array of 64-bit integers that a user's function receives."""
+
+from typing import Any
+
+import numpy as np
+
+from skerry.kernels import Struct
+from skerry.kernels.words import trailing_zeros
+from skerry.problems.bits import Bits, Flips
+from skerry.problems.permutations import Permutation
+
+
+class BitMirror(Struct):
+    """Only the bits that differ from the solution shown before are written."""
+
+    def __init__(self, n: int) -> None:
+        self.numbers = np.zeros(n, np.int64)
+        self.shown = Bits(n, Struct())
+        self.stamp = self.parent_stamp = -1
+        self.flips = np.zeros(n, np.int64)  # From the parent to the solution shown.
+        self.count = 0
+
+    def flip(self, i: int) -> None:
+        self.shown.flip(i)
+        self.numbers[i] ^= 1
+
+    def show(self, x: Bits) -> None:
+        self.parent_stamp = -1
+        for index in range(len(x.genes)):
+            while x.genes[index] != self.shown.genes[index]:
+                self.flip(64 * index + trailing_zeros(x.genes[index] ^ self.shown.genes[index]))
+
+    def show_change(self, x: Bits, change: Flips) -> int:
+        """Show x, which still has its parent's notes. Returns the number of distinct flips."""
+        if x.notes.stamp == self.parent_stamp:
+            for index in range(self.count):
+                self.flip(self.flips[index])
+        elif x.notes.stamp != self.stamp:
+            x.revert(change)
+            self.show(x)
+            x.apply(change)
+        self.parent_stamp, self.count = x.notes.stamp, 0
+        for i in change:
+            if self.numbers[i] != x[i]:
+                self.flip(i)
+                self.flips[self.count] = i
+                self.count += 1
+        return self.count
+
+
+class PermutationMirror(Struct):
+    def __init__(self, n: int) -> None:
+        self.numbers = np.zeros(n, np.int64)
+        self.flips = np.zeros(0, np.int64)
+        self.stamp = -1
+
+    def show(self, x: Permutation) -> None:
+        for i in range(x.n):
+            self.numbers[i] = x[i]
+
+    def show_change(self, x: Permutation, change: Any) -> int:
+        return 0  # Never called: permutations have no incremental form.
