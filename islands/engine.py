@@ -8,6 +8,7 @@ import numpy as np
 from skerry.inputs.errors import RunError
 from skerry.islands.archipelago import Archipelago, Pace
 from skerry.islands.census import Census
+from skerry.islands.diary import NEVER
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
 from skerry.islands.log import Log
@@ -51,6 +52,23 @@ class Engine:
         except RunError as error:
             place = f"run {self.state.run}, island {self.state.evolution.busy}"
             raise RunError(f"{place}: {error}") from error.__cause__
+
+    def islands(self) -> dict[str, np.ndarray]:
+        """Between two calls of `work`, all that a run in progress consists of, as writable views."""
+        return dict(leaves(self.state.islands))
+
+    def restore(self, islands: dict[str, np.ndarray], generation: int) -> bool:
+        """Go on with the next run from saved islands, if they have the form that this version uses."""
+        views = self.islands()
+        if {name: view.shape for name, view in views.items()} != {
+            name: each.shape for name, each in islands.items()
+        }:
+            return False
+        for name, view in views.items():
+            view[...] = islands[name]
+        state = self.state
+        state.now, state.last, state.hit, state.evolution.log.run = generation, state.budget, NEVER, state.run
+        return True
 
     def drain(self) -> None:
         """Hand over all rows that are still buffered."""

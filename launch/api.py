@@ -36,6 +36,9 @@ def run(
     ranks_per_run: int | None = None,
     set: Mapping[str, Any] | None = None,
     force: bool = False,
+    resume: bool = False,
+    checkpoint_every: float | None = None,
+    share: tuple[int, int] = (0, 1),
     progress: bool | None = None,
     quiet: bool = False,
 ) -> Result:
@@ -61,7 +64,7 @@ def run(
             cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
             output = Path(scratch, "result.h5")
         path = Path(os.path.realpath(output))
-        job = Job(design, path, force=force, ranks_per_run=ranks_per_run, progress=shown, quiet=quiet)
+        job = Job(design, path, force, resume, share, ranks_per_run, checkpoint_every, shown, quiet)
         with signals.deferred():
             if world.size == 1 and ranks and ranks > 1:
                 job.check(ranks, ranks)

@@ -5,8 +5,9 @@ import hashlib
 import re
 import secrets
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
+from pathlib import Path
 from platform import python_version
 from typing import Annotated
 
@@ -31,6 +32,8 @@ LIBRARIES = ("skerry", "numpy", "numba", "networkx", "h5py")
 class Plan:
     header: Header
     group_sizes: list[int]  # For each configuration, the ranks that share a run.
+    pending: list[list[range]] = field(default_factory=list)  # For each configuration, the runs to do.
+    snapshots: dict[tuple[int, int], list[Path]] = field(default_factory=dict)  # By configuration and run.
 
 
 def sections_of(keys: Keys, design: Design) -> dict[str, Section]:
@@ -71,7 +74,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
             sections = sections_of(keys, design)
             model = Model(sections, seed)
             runs = sections[""].get("runs", Runs, 1)
-            group_sizes.append(choose_group_size(model, runs * len(points), machine))
+            group_sizes.append(choose_group_size(model, -(-runs * len(points) // machine.jobs), machine))
             require_memory(model, group_sizes[-1], machine)
         settings = {
             f"{name}.{key}": value for name in SECTIONS for key, value in sections[name].resolved.items()

@@ -1,13 +1,14 @@
 """The `skerry` command. Each command imports what it needs: a thousand ranks share one file system."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from skerry.inputs.errors import InputError, message_of, status_of
+from skerry.inputs.errors import INTERRUPTED, InputError, message_of, status_of
 from skerry.launch import signals
 from skerry.launch.environment import announced_rank
 
@@ -16,6 +17,12 @@ if TYPE_CHECKING:
 
 FILE = click.Path(path_type=Path, readable=False)
 overrides = click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key.")
+
+
+def _share(context: click.Context, option: click.Parameter, text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)):
+        raise click.BadParameter("write I/N, as in 0/4")
+    return int(match[1]), int(match[2])
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -31,6 +38,15 @@ def skerry() -> None:
 @click.option("--ranks-per-run", type=int, help="Deal each run's islands to this many ranks.")
 @overrides
 @click.option("--force", is_flag=True, help="Replace an existing result.")
+@click.option("--resume", is_flag=True, help="Go on with an existing result, if there is one.")
+@click.option("--checkpoint-every", type=float, metavar="SECONDS", help="How often to save (default: 60).")
+@click.option(
+    "--share",
+    default="0/1",
+    metavar="I/N",
+    callback=_share,
+    help="Do only share I, from 0, of N of the runs.",
+)
 @click.option("--progress/--no-progress", default=None, help="Show a progress bar (default: on a terminal).")
 @click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
 def run_command(
@@ -69,6 +85,21 @@ def export_command(result: Path, form: str, table: str) -> None:
     export(loaded, sys.stdout, table)
     if finished < loaded.planned_runs:
         click.echo(f"skerry: {result} is incomplete: {finished:,} of {loaded.planned_runs:,} runs", err=True)
+
+
+@skerry.command("merge")
+@click.argument("results", type=FILE, nargs=-1, required=True)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file to write.")
+@click.option("--force", is_flag=True, help="Replace an existing result.")
+def merge_command(results: tuple[Path, ...], output: Path, force: bool) -> None:
+    """Join the RESULTS of an array's jobs into the one that a single job gives."""
+    from skerry.results import merge
+
+    merged = merge(results, output, force=force)
+    _print_summary(merged)
+    if not merged.complete:
+        click.echo(f"skerry: {output} lacks runs; merge again with all shares, or --resume it", err=True)
+        sys.exit(INTERRUPTED)
 
 
 @skerry.command("evaluate")

@@ -1,6 +1,7 @@
 """How runs and islands are dealt to ranks, and whether they fit."""
 
 import contextlib
+import itertools
 import math
 import os
 import resource
@@ -23,6 +24,7 @@ class Machine:
     ranks: int = 1
     ranks_here: int = 1  # Those that share this host's memory.
     ranks_per_run: int | None = None
+    jobs: int = 1  # The jobs that share the runs.
 
 
 def choose_group_size(model: Model, runs: int, machine: Machine) -> int:
@@ -56,6 +58,12 @@ def deal(pending: list[range], groups: int, group: int, turn: int) -> list[range
         mine.append(runs[max(start, 0) : max(end, 0)])
         start, end = start - len(runs), end - len(runs)
     return [runs for runs in mine if runs]
+
+
+def share_of_runs(counts: list[int], job: int, jobs: int) -> list[list[range]]:
+    """Of each configuration's runs, those that fall to one of several jobs."""
+    turns = itertools.accumulate(counts, initial=0)
+    return [deal([range(count)], jobs, job, turn) for count, turn in zip(counts, turns, strict=False)]
 
 
 def describe(group_sizes: list[int], ranks: int) -> str:

@@ -1,5 +1,6 @@
 """One rank's share of a job: it drives the kernels, and saves what they produce."""
 
+import itertools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,12 +16,11 @@ from skerry.launch import signals
 from skerry.launch.checks import Plan
 from skerry.launch.placement import deal
 from skerry.launch.progress import Progress
+from skerry.launch.saving import Saver, restore
 from skerry.launch.world import Group, World
 from skerry.results.batches import Collector
-from skerry.results.writer import ShardWriter
 
 PAUSE_SECONDS = 0.05  # How often the kernels return to Python.
-SHARD_BYTES = 8 << 20
 
 
 @dataclass
@@ -33,10 +33,11 @@ class Task:
 
 
 class Rank:
-    def __init__(self, world: World, plan: Plan, output: Path, save_every: float, progress: Progress) -> None:
-        self.world, self.plan, self.save_every, self.progress = world, plan, save_every, progress
-        self.shards = ShardWriter(output, plan.header.edition, world.rank)
-        self.saved_at = time.monotonic()
+    def __init__(
+        self, world: World, plan: Plan, output: Path, save_every: float | None, progress: Progress
+    ) -> None:
+        self.world, self.plan, self.progress = world, plan, progress
+        self.saver = Saver(output, plan.header, world.rank, save_every)
         self.tasks = self._tasks()
         self.total = sum(len(runs) for task in self.tasks for runs in task.runs)
         self.done = 0
@@ -44,20 +45,26 @@ class Rank:
     def _tasks(self) -> list[Task]:
         groups = {size: self.world.group(size) for size in sorted(set(self.plan.group_sizes))}
         tasks, turn = [], 0
-        for number, size in enumerate(self.plan.group_sizes):
-            pending = [range(self.plan.header.configurations[number].runs)]
+        for number, (size, pending) in enumerate(zip(self.plan.group_sizes, self.plan.pending, strict=True)):
             count, mine = self.world.size // size, self.world.rank // size
             if mine < count and (runs := deal(pending, count, mine, turn)):
-                tasks.append(Task(number, groups[size], runs))
+                tasks.append(
+                    Task(number, groups[size], [part for each in runs for part in self._split(number, each)])
+                )
             turn += sum(map(len, pending))
         return tasks
+
+    def _split(self, number: int, runs: range) -> list[range]:
+        """A run that goes on from a checkpoint starts a range."""
+        saved = (run for configuration, run in self.plan.snapshots if configuration == number and run in runs)
+        return [range(*ends) for ends in itertools.pairwise(sorted({runs.start, *saved, runs.stop}))]
 
     def work(self, model_of: Callable[[int], Model]) -> bool:
         """Do this rank's tasks and wait for the other ranks. Returns whether all work is done."""
         try:
             finished = all(self._do(task, model_of(task.number)) for task in self.tasks)
         finally:
-            self._save()
+            self.saver.save_finished()
         self.world.mine.working = False
         self.world.mine.remaining = 0.0 if finished else max(self.world.mine.remaining, 1e-9)
         while self.world.heard.working:
@@ -75,8 +82,7 @@ class Rank:
         try:
             finished = all(self._run(runs, task.group, model, engine, collector) for runs in task.runs)
         finally:
-            engine.drain()
-            self.shards.add(collector.cut())
+            self.saver.collect(engine, collector)
         if link:
             link.close()
         return finished
@@ -87,7 +93,9 @@ class Rank:
         state.run = runs.start
         state.work(runs.start, 0)  # Compiles, which must not count as a run's time.
         pause = min(PAUSE_SECONDS, seconds / 20) if seconds else PAUSE_SECONDS
-        quota, run_began, stopping = 1, 0.0, False
+        saved = self.plan.snapshots.get((collector.number, runs.start))
+        quota, stopping = 1, False
+        run_began = time.monotonic() - (restore(saved, engine, collector) if saved else 0)
         while state.run < runs.stop and not stopping:
             began, before = time.monotonic(), state.run
             run_began = began if state.now == UNSTARTED else run_began
@@ -98,19 +106,19 @@ class Rank:
                 1 - (self.done + self._share_of_run(engine, now - run_began, seconds)) / self.total
             )
             self._listen()
-            full = collector.nbytes + self.shards.nbytes > SHARD_BYTES
-            due = now - self.saved_at > self.save_every
-            votes = np.array([now - began, now - run_began, self.world.heard.stopping, full or due])
+            wishes = self.world.heard.stopping, self.saver.is_due(), self.saver.is_full(collector)
+            votes = np.array([now - began, now - run_began, *wishes])
             group.maximum(votes)
-            took, run_took, stopping, saves = votes.tolist()
+            took, run_took, stopping, due, full = votes.tolist()
             quota = int(max(1, min(4 * quota, used * pause / max(took, 1e-6))))
             if seconds and run_took >= seconds and state.now != UNSTARTED:
                 state.last = min(state.last, state.now + 1)
-            if saves or stopping or state.run == runs.stop:
-                engine.drain()
-                self.shards.add(collector.cut())
-            if saves:
-                self._save()
+            if stopping or due or full or state.run == runs.stop:
+                self.saver.collect(engine, collector)
+            if stopping or due:
+                self.saver.checkpoint(engine, collector, run_took)
+            elif full:
+                self.saver.save_finished()
         return not stopping or self.done == self.total
 
     @staticmethod
@@ -123,11 +131,3 @@ class Rank:
         self.world.mine.stopping = signals.requested.is_set()
         self.world.listen()
         self.progress.show(1 - self.world.heard.remaining)
-
-    def _save(self) -> None:
-        signals.saving.set()
-        try:
-            self.shards.save()
-        finally:
-            signals.saving.clear()
-        self.saved_at = time.monotonic()

@@ -1,6 +1,7 @@
 """The result file: its layout, writing, reading and exports."""
 
 from skerry.results.export import export
+from skerry.results.merging import merge
 from skerry.results.reader import Result, load
 
-__all__ = ["Result", "export", "load"]
+__all__ = ["Result", "export", "load", "merge"]

@@ -74,19 +74,19 @@ class Collector:
     """Gathers the kernels' rows for one configuration, until their runs have finished."""
 
     def __init__(self, number: int, configuration: Configuration, islands: range) -> None:
-        self._number, self._configuration, self._islands = number, configuration, islands
+        self.number, self.configuration, self.islands = number, configuration, islands
         self._pieces = {table: [np.zeros(0, dtype)] for table, dtype in DTYPES.items()}
         self.nbytes = 0
 
     def add(self, table: str, columns: Tables) -> None:
         rows = np.empty(len(columns["run"]), DTYPES[table])
-        rows["configuration"] = self._number
+        rows["configuration"] = self.number
         for column in COLUMNS[table][1:]:
             rows[column.name] = columns[column.source or column.name]
         self.extend({table: rows})
         if table in SOLUTIONS:
             genes = columns["solution.genes"].view(np.uint8)
-            self.extend({SOLUTIONS[table]: genes[:, : self._configuration.solution_bytes].flatten()})
+            self.extend({SOLUTIONS[table]: genes[:, : self.configuration.solution_bytes].flatten()})
 
     def extend(self, tables: Tables) -> None:
         for table, rows in tables.items():
@@ -110,9 +110,9 @@ class Collector:
             finished = np.searchsorted(tables[table]["run"], end)
             self.extend({table: tables[table][finished:].copy()})
             tables[table] = rows = tables[table][:finished]
-            if self._configuration.islands > 1:  # An island may have gone past the hitting time.
+            if self.configuration.islands > 1:  # An island may have gone past the hitting time.
                 last = tables["runs"]["generations"][rows["run"] - first]
                 take(tables, table, np.flatnonzero(rows["generation"] <= last))
-        if self._configuration.islands > 1:
+        if self.configuration.islands > 1:
             sort(tables)
-        return Batch(Span(self._number, first, end, self._islands.start, self._islands.stop), tables)
+        return Batch(Span(self.number, first, end, self.islands.start, self.islands.stop), tables)

@@ -23,6 +23,21 @@ def parts_folder(output: Path) -> Path:
     return output.with_name(f"{output.name}.parts")
 
 
+def check_output(output: Path, may_exist: bool, cure: str) -> None:
+    """Refuse a path that a result cannot or must not be written to."""
+    try:
+        if not output.parent.is_dir():
+            raise InputError(f"{output}: its folder does not exist; create it first")
+        if not os.access(output.parent, os.W_OK | os.X_OK):
+            raise InputError(f"{output}: its folder cannot be written; choose another")
+        if output.exists() and not output.is_file():
+            raise InputError(f"{output}: is not a file; name one such as result.h5")
+        if output.exists() and not may_exist:
+            raise InputError(f"{output}: exists already; {cure}")
+    except OSError as error:
+        raise InputError(f"{output}: {error.strerror}") from None
+
+
 class _Draft(io.FileIO):
     """A file that keeps write errors from HDF5, which can crash on closing a file after one."""
 

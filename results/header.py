@@ -1,5 +1,6 @@
 """What a result says about its experiment."""
 
+import hashlib
 import json
 import uuid
 from dataclasses import asdict, dataclass, field
@@ -8,6 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from skerry.inputs.errors import brief
 from skerry.results.layout import FORMAT
 
 
@@ -35,12 +37,32 @@ class Configuration:
     def solution_bytes(self) -> int:
         return (self.n + 7) // 8 if self.genome == "bits" else 4 * self.n
 
+    def essentials(self) -> dict[str, Any]:
+        """All that decides its runs. Files and code count by their content, wherever they lie."""
+        contents = {key: f"content {sha[:12]}" for key, sha in self.sources.items()}
+        return {**self.settings, **contents, "islands.topology": self.topology}
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps(self.essentials(), sort_keys=True).encode()).hexdigest()[:16]
+
     def decode(self, solutions: np.ndarray) -> np.ndarray:
         """Stored solutions as a matrix with a row of n numbers each."""
         rows = solutions.reshape(-1, self.solution_bytes)
         if self.genome == "bits":
             return np.unpackbits(rows, axis=1, count=self.n, bitorder="little")
         return rows.view("<u4")
+
+
+def differences(old: Configuration, new: Configuration) -> list[str]:
+    """What makes two configurations differ, in words."""
+    before, after = (each.essentials() | {"variant": each.labels.get("variant")} for each in (old, new))
+    return [
+        f"{key}: the content of {new.settings.get(key)} has changed"
+        if key in old.sources and key in new.sources
+        else f"{key}: {brief(before.get(key))} has become {brief(after.get(key))}"
+        for key in {**before, **after}
+        if repr(before.get(key)) != repr(after.get(key))
+    ]
 
 
 @dataclass(frozen=True)
@@ -52,7 +74,7 @@ class StoredTopology:
     note: str
 
 
-def _token() -> str:
+def new_token() -> str:
     return uuid.uuid4().hex[:12]
 
 
@@ -63,8 +85,10 @@ class Header:
     versions: dict[str, str]
     configurations: list[Configuration]
     topologies: dict[str, StoredTopology]
-    identity: str = field(default_factory=_token)  # Lasts as long as the result.
-    edition: str = field(default_factory=_token)  # Changes with each merge; shards name the one they add to.
+    identity: str = field(default_factory=new_token)  # Lasts as long as the result.
+    edition: str = field(
+        default_factory=new_token
+    )  # Changes with each merge; shards name the one they add to.
 
     def write(self, file: h5py.File) -> None:
         file.attrs.update(
@@ -94,4 +118,4 @@ class Header:
         )
 
     def renewed(self) -> "Header":
-        return Header(**{**vars(self), "edition": _token()})
+        return Header(**{**vars(self), "edition": new_token()})

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -84,8 +84,18 @@ class Result:
         """The runs that have finished."""
         return [batch.span for batch in self.batches([])]
 
-    def batches(self, tables: Iterable[str] = DTYPES, configuration: int | None = None) -> Iterator[Batch]:
-        """Some tables of the finished runs, in order and a bounded amount at a time."""
+    def batches(
+        self, tables: Iterable[str] = DTYPES, configuration: int | None = None, ranks: Sequence[int] = ()
+    ) -> Iterator[Batch]:
+        """Some tables of the finished runs, a bounded amount at a time.
+
+        They come in the order of their configurations, or of the `ranks` given to these.
+        """
+
+        def place(parts: list[Part]) -> tuple[int, int]:
+            span = parts[0][0]
+            return ranks[span.configuration] if ranks else span.configuration, span.first_run
+
         names = list(tables)
         if SOLUTIONS["runs"] in names and "runs" not in names:
             names.append("runs")  # It says which part's solution is the best.
@@ -95,26 +105,26 @@ class Result:
                 file = stack.enter_context(self._reopen())
                 opened = functools.lru_cache(OPEN_SHARDS)(open_file)
                 stack.callback(opened.cache_clear)
-                with contextlib.suppress(
-                    FileNotFoundError
-                ):  # The job has just merged its shards: look again.
-                    for parts in self._finished(file):
+                # A shard is gone if the job has just merged them: then look again.
+                with contextlib.suppress(FileNotFoundError):
+                    for parts in sorted(self._finished(file), key=place):
                         span = parts[0][0]
-                        if span[:2] > done and configuration in (None, span.configuration):
+                        if place(parts) > done and configuration in (None, span.configuration):
                             read = [
                                 read_batch(file if path == self.path else opened(path), entry, names)
                                 for _, path, entry in parts
                             ]
                             yield combine(read, self.configurations[span.configuration])
-                            done = span[:2]
+                            done = place(parts)
                     return
 
     def _reopen(self) -> h5py.File:
         with contextlib.suppress(FileNotFoundError):
             file = open_file(self.path)
-            if file.attrs.get("identity") == self.header.identity:
+            same = len(file.get("configurations", ())) == len(self.configurations)
+            if same and file.attrs.get("identity") == self.header.identity:
                 return file
-        raise InputError(f"{self.path}: was removed or replaced after it was loaded")
+        raise InputError(f"{self.path}: was removed, replaced or extended after it was loaded")
 
     def _finished(self, file: h5py.File) -> Iterator[list[Part]]:
         """The parts of each batch that has all its islands."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from skerry.results.batches import Batch
 from skerry.results.files import creating, parts_folder, write_batches
 from skerry.results.header import Header
+from skerry.results.layout import COLUMNS
 from skerry.results.reader import load
 
 
@@ -24,6 +25,18 @@ def write_result(output: Path, header: Header, batches: Iterable[Batch] = ()) ->
 def merge_shards(output: Path) -> None:
     result = load(output)
     write_result(output, result.header.renewed(), result.batches())
+
+
+def extend_result(output: Path, header: Header, numbers: list[int]) -> None:
+    """Merge the shards, under a new header in which the configurations have these numbers."""
+
+    def renumbered(batch: Batch) -> Batch:
+        number = numbers[batch.span.configuration]
+        for table in COLUMNS:
+            batch.tables[table]["configuration"] = number
+        return Batch(batch.span._replace(configuration=number), batch.tables)
+
+    write_result(output, header, map(renumbered, load(output).batches(ranks=numbers)))
 
 
 class ShardWriter:

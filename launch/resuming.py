@@ -1,0 +1,77 @@
+"""Going on with a result: whether the experiment is still the same, and what is left to do."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import replace
+
+from skerry.inputs.errors import InputError
+from skerry.results import Result
+from skerry.results.header import Configuration, Header, differences
+from skerry.results.reader import shards
+from skerry.results.writer import extend_result
+
+
+def match_configurations(old: Result, new: Header) -> list[int]:
+    """The number that each stored configuration has in the experiment, which may only have grown."""
+    if old.seed != new.seed:
+        raise _refusal(old, f"seed: {old.seed} has become {new.seed}")
+    alike, numbers = defaultdict(list), []
+    for number, each in enumerate(new.configurations):
+        alike[each.fingerprint()].append(number)
+    for stored in old.configurations:
+        candidates = alike[stored.fingerprint()]
+        found = next((i for i in candidates if _same_labels(stored, new.configurations[i])), None)
+        if found is None:
+            raise _refusal(old, _what_differs(stored, new.configurations))
+        if (runs := new.configurations[found].runs) < stored.runs:
+            raise _refusal(old, f"runs: {stored.runs} has become {runs}")
+        candidates.remove(found)
+        numbers.append(found)
+    return numbers
+
+
+def adopt(old: Result, new: Header) -> Header:
+    """Bring the stored result under the new header, with its shards merged. Returns the header in force."""
+    if old.configurations == new.configurations and not shards(old.path, old.header.edition):
+        return old.header
+    header = replace(new, identity=old.header.identity)
+    extend_result(old.path, header, match_configurations(old, new))
+    return header
+
+
+def pending_runs(result: Result, wanted: list[list[range]]) -> list[list[range]]:
+    """Of the wanted runs of each configuration, those that have not finished."""
+    edges: list[list[int]] = [[0] for _ in wanted]
+    for span in result.spans():
+        edges[span.configuration] += [span.first_run, span.end_run]
+    pending = []
+    for own, ranges, configuration in zip(edges, wanted, result.configurations, strict=True):
+        gaps = itertools.product(zip(own[::2], [*own[1::2], configuration.runs], strict=True), ranges)
+        overlaps = (range(max(start, runs.start), min(end, runs.stop)) for (start, end), runs in gaps)
+        pending.append([runs for runs in overlaps if runs])
+    return pending
+
+
+def _same_labels(stored: Configuration, new: Configuration) -> bool:
+    common = (
+        stored.labels.keys()
+        & new.labels.keys()
+        & ({"variant"} | stored.labels.keys() - stored.settings.keys())
+    )
+    return all(stored.labels[key] == new.labels[key] for key in common)
+
+
+def _what_differs(stored: Configuration, configurations: list[Configuration]) -> str:
+    labelled = [each for each in configurations if stored.labels.items() <= each.labels.items()]
+    found = min((differences(stored, each) for each in labelled or configurations), key=len)
+    if labelled and found:
+        return "; ".join(found[:4])
+    labels = ", ".join(f"{key} = {label}" for key, label in stored.labels.items())
+    return f"the configuration with {labels} is no longer there"
+
+
+def _refusal(old: Result, reason: str) -> InputError:
+    return InputError(
+        f"{old.path}: cannot be resumed with a changed experiment: {reason}. Only runs, sweep values and "
+        "variants may be added; undo the change, choose another output, or start afresh with --force"
+    )

@@ -1,0 +1,74 @@
+"""What a rank saves, and when."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from skerry.islands.archipelago import UNSTARTED
+from skerry.islands.engine import Engine
+from skerry.launch import signals
+from skerry.results.batches import Collector
+from skerry.results.header import Header
+from skerry.results.snapshots import Position, Snapshot, SnapshotWriter, read_snapshot
+from skerry.results.writer import ShardWriter
+
+DEFAULT_SECONDS = 60.0
+MOST_TIME = 0.015  # The share of the time that checkpoints may take, unless the user sets their interval.
+SHARD_BYTES = 8 << 20
+
+
+class Saver:
+    def __init__(self, output: Path, header: Header, rank: int, every: float | None) -> None:
+        self._shards = ShardWriter(output, header.edition, rank)
+        self._snapshots = SnapshotWriter(output, header)
+        self._every = every
+        self._next = time.monotonic() + (every or DEFAULT_SECONDS)
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    def is_full(self, collector: Collector) -> bool:
+        return collector.nbytes + self._shards.nbytes > SHARD_BYTES
+
+    def collect(self, engine: Engine, collector: Collector) -> None:
+        """Take over the finished runs."""
+        engine.drain()
+        self._shards.add(collector.cut())
+
+    def save_finished(self) -> None:
+        with _undisturbed():
+            self._shards.save()
+
+    def checkpoint(self, engine: Engine, collector: Collector, seconds: float) -> None:
+        """Save the runs that were collected, and the one in progress, which has taken `seconds`."""
+        began, state, islands = time.monotonic(), engine.state, collector.islands
+        with _undisturbed():
+            self._shards.save()
+            if state.now != UNSTARTED:
+                position = Position(
+                    collector.configuration.fingerprint(), state.run, state.now, islands.start, islands.stop
+                )
+                self._snapshots.save(Snapshot(position, seconds, engine.islands(), collector.rows()))
+        now = time.monotonic()
+        self._next = now + (self._every or max(DEFAULT_SECONDS, (now - began) / MOST_TIME))
+
+
+def restore(paths: list[Path], engine: Engine, collector: Collector) -> float:
+    """Take up a saved run, and return the seconds that it has taken. It starts anew if it does not fit."""
+    snapshot = read_snapshot(paths, collector.islands)
+    if not engine.restore(snapshot.state, snapshot.position.generation):
+        return 0.0
+    for rows in snapshot.rows.values():
+        rows["configuration"] = collector.number
+    collector.extend(snapshot.rows)
+    return snapshot.seconds
+
+
+@contextlib.contextmanager
+def _undisturbed() -> Iterator[None]:
+    signals.saving.set()
+    try:
+        yield
+    finally:
+        signals.saving.clear()

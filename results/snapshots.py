@@ -1,0 +1,110 @@
+"""Runs in progress: each rank saves its islands, and any ranks can take them up again."""
+
+import contextlib
+import itertools
+import uuid
+from collections.abc import Container
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from skerry.results.batches import Tables, join
+from skerry.results.files import creating, open_file, parts_folder, reading
+from skerry.results.header import Header
+from skerry.results.layout import FORMAT
+
+OWNERS = {"trajectories": "island", "migrations": "target"}  # The column that says whose row it is.
+
+
+class Position(NamedTuple):
+    """Where some islands stand. A configuration is named by its fingerprint, as its number may change."""
+
+    configuration: str
+    run: int
+    generation: int
+    first_island: int
+    end_island: int
+
+
+@dataclass
+class Snapshot:
+    position: Position
+    seconds: float  # The time that the run has taken.
+    state: Tables  # Every field of the islands by name, with the islands along the first axis.
+    rows: Tables  # What they have logged.
+
+
+class SnapshotWriter:
+    """Keeps a rank's last two snapshots: another rank of the run may not have finished the latest."""
+
+    def __init__(self, output: Path, header: Header) -> None:
+        self._folder, self._identity = parts_folder(output), header.identity
+        self._written: list[Path] = []
+
+    def save(self, snapshot: Snapshot) -> None:
+        path = self._folder / f"{self._identity}-{uuid.uuid4().hex}.state"
+        with creating(path, self._folder) as file:
+            file.attrs.update(snapshot.position._asdict(), seconds=snapshot.seconds, format_version=FORMAT)
+            for group, tables in (
+                ("state", snapshot.state),
+                ("rows", {name: snapshot.rows[name] for name in OWNERS}),
+            ):
+                for name, values in tables.items():
+                    file.create_dataset(f"{group}/{name}", data=values, fletcher32=values.size > 0)
+        self._written.append(path)
+        if len(self._written) > 2:
+            self._written.pop(0).unlink(missing_ok=True)
+
+
+def latest_snapshots(output: Path, header: Header) -> dict[tuple[int, int], list[Path]]:
+    """By configuration and run, the files of the latest generation of which all islands were saved."""
+    found = []
+    for path in parts_folder(output).glob(f"{header.identity}-*.state"):
+        with contextlib.suppress(FileNotFoundError), open_file(path) as file, reading(path):
+            name, *counts = (file.attrs[field] for field in Position._fields)
+            found.append((Position(str(name), *map(int, counts)), path))
+    numbers = {each.fingerprint(): number for number, each in enumerate(header.configurations)}
+    latest = {}
+    for (name, run, _), parts in itertools.groupby(sorted(found), lambda part: part[0][:3]):
+        paths, covered = [], 0
+        for position, path in parts:
+            if position.first_island == covered:
+                paths.append(path)
+                covered = position.end_island
+        if name in numbers and covered == header.configurations[numbers[name]].islands:
+            latest[numbers[name], run] = paths
+    return latest
+
+
+def read_snapshot(paths: list[Path], islands: range) -> Snapshot:
+    """Some islands of a run, from the files that hold all of them."""
+    pieces: dict[str, dict[str, list[np.ndarray]]] = {"state": {}, "rows": {}}
+    for path in paths:
+        with open_file(path) as file, reading(path):
+            position = Position(*(file.attrs[field] for field in Position._fields))
+            seconds, first = float(file.attrs["seconds"]), position.first_island
+            start, stop = max(islands.start, first), min(islands.stop, position.end_island)
+            if start >= stop:
+                continue
+            for name, values in file["state"].items():
+                pieces["state"].setdefault(name, []).append(values[start - first : stop - first])
+            for name, owner in OWNERS.items():
+                rows = file["rows"][name][:]
+                pieces["rows"].setdefault(name, []).append(
+                    rows[(start <= rows[owner]) & (rows[owner] < stop)]
+                )
+    return Snapshot(
+        position._replace(first_island=islands.start, end_island=islands.stop),
+        seconds,
+        {name: np.concatenate(each) for name, each in pieces["state"].items()},
+        {name: join(each) for name, each in pieces["rows"].items()},
+    )
+
+
+def discard_snapshots(output: Path, keep: Container[Path] = ()) -> None:
+    for path in parts_folder(output).glob("*.state"):
+        if path not in keep:
+            with contextlib.suppress(OSError):
+                path.unlink()

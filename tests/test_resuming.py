@@ -1,0 +1,151 @@
+"""Checkpoints, and what --resume accepts."""
+
+import itertools
+import shutil
+
+import numpy as np
+import pytest
+from support import all_exports, skerry, write_toml
+
+from skerry.inputs.errors import InputError
+from skerry.launch import rank, run, signals
+from skerry.results import load, merge
+from skerry.results.snapshots import latest_snapshots
+
+RING = {"count": 5, "topology": "ring", "interval": 7}
+BASE = {"seed": 4, "runs": 3, "problem": {"name": "onemax", "n": 70}, "islands": RING}
+FAMILIES = {
+    "plain": BASE,
+    "tables": BASE
+    | {
+        "algorithm": {"mu": 3, "lambda": 2, "diversity": "clearing", "max_age": 40},
+        "stop": {"generations": 300},
+    },
+    "permutations": BASE | {"problem": {"name": "eulerian", "m": 12}, "algorithm": {"name": "rls"}},
+    "dynamic": BASE | {"problem": {"name": "maze", "n": 8, "period": 21}, "stop": {"generations": 300}},
+    "fronts": BASE
+    | {"problem": {"name": "lotz", "n": 10}, "algorithm": {"name": "gsemo", "parent_selection": "power-law"}},
+}
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.h5"
+
+
+@pytest.fixture
+def interrupt(monkeypatch):
+    """Runs with --resume, and asks for a stop after a few pauses. Returns whether the job was stopped."""
+
+    def attempt(experiment, output, pauses=25):
+        listen, count = rank.Rank._listen, itertools.count()
+        with monkeypatch.context() as patch:
+            patch.setattr(rank, "PAUSE_SECONDS", 1e-9)
+            patch.setattr(
+                rank.Rank,
+                "_listen",
+                lambda self: (next(count) == pauses and signals.requested.set(), listen(self)),
+            )
+            try:
+                return not run(experiment, output, resume=True, quiet=True)
+            except KeyboardInterrupt:
+                return True
+
+    return attempt
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_runs_in_progress_go_on(name, out, interrupt):
+    stops = 0
+    while interrupt(FAMILIES[name], out):
+        stops += 1
+        assert stops < 500, "no progress"
+    assert stops > 5 and [path.name for path in out.parent.iterdir()] == ["out.h5"]
+    assert all_exports(load(out)) == all_exports(run(FAMILIES[name], quiet=True))
+
+
+def test_a_finished_result_is_left_alone_and_keeps_its_drawn_seed(out):
+    experiment = BASE | {"seed": None}
+    first, before = run(experiment, out, quiet=True), out.stat()
+    assert run(experiment, out, resume=True, quiet=True).seed == first.seed
+    assert (out.stat().st_ino, out.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_runs_and_sweep_values_can_be_added_at_any_time(out, interrupt):
+    run(BASE, out, quiet=True)
+    grown = BASE | {"runs": 4, "sweep": {"problem.n": [80, 70]}}
+    assert interrupt(grown, out)
+    more = BASE | {"runs": 5, "sweep": {"islands.interval": [3, 7], "problem.n": [70, 9, 80]}}
+    result = run(more, out, resume=True, quiet=True)
+    assert all_exports(result) == all_exports(run(more, quiet=True))
+    assert (np.diff(result.runs["configuration"]) >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"seed": 5}, "seed: 4 has become 5"),
+        ({"runs": 2}, "runs: 3 has become 2"),
+        ({"algorithm.mu": 2}, "algorithm.mu: 1 has become 2"),
+        ({"stop.generations": 10**6}, "stop.generations: None has become 1000000"),
+        ({"islands.topology": "directed-ring"}, "islands.topology: 'ring"),
+        ({"sweep.problem.n": [10, 30]}, "problem.n = 20 is no longer there"),
+    ],
+)
+def test_other_changes_are_refused(out, change, message):
+    experiment = BASE | {"sweep": {"problem.n": [10, 20]}}
+    before = run(experiment, out, quiet=True).path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        run(experiment, out, set=change, resume=True)
+    assert out.read_bytes() == before
+
+
+@pytest.mark.parametrize("edited", ["graph.txt", "f.py", "beside.py"])
+def test_files_may_move_but_not_change(tmp_path, out, edited):
+    (folder := tmp_path / "a").mkdir()
+    (folder / "graph.txt").write_text("1 2\n2 3\n3 1\n")
+    (folder / "beside.py").write_text("ONE = 1\n")
+    (folder / "f.py").write_text("import beside\ndef f(x):\n    return x.sum()\n")
+    problem = (
+        {"name": "eulerian", "file": "graph.txt"}
+        if "txt" in edited
+        else {"name": "python", "n": 5, "function": "f.py:f"}
+    )
+    run(write_toml(folder / "e.toml", {"problem": problem, "stop": {"generations": 5}}), out, quiet=True)
+    folder = shutil.copytree(folder, tmp_path / "b")
+    assert run(folder / "e.toml", out, resume=True, set={"runs": 2}, quiet=True).finished_runs == 2
+    (folder / edited).write_text((folder / edited).read_text().replace("1", "7").replace("sum", "max"))
+    with pytest.raises(InputError, match=r"the content of .* has changed"):
+        run(folder / "e.toml", out, resume=True, set={"runs": 2})
+
+
+@pytest.mark.parametrize("pattern", ["*.h5", "*.state"])
+@pytest.mark.parametrize("damage", [lambda data: data[: len(data) // 2], lambda data: b"", bytes.swapcase])
+def test_a_damaged_part_is_named_and_its_work_redone(out, interrupt, pattern, damage):
+    experiment = BASE | {"runs": 6}
+    assert (
+        interrupt(experiment, out, 300)
+        and load(out).finished_runs
+        and latest_snapshots(out, load(out).header)
+    )
+    (part,) = out.parent.glob(f"out.h5.parts/{pattern}")
+    part.write_bytes(damage(part.read_bytes()))
+    with pytest.raises(InputError, match=f"{part.name}: is damaged; remove it"):
+        run(experiment, out, resume=True, quiet=True)
+    part.unlink()
+    assert all_exports(run(experiment, out, resume=True, quiet=True)) == all_exports(
+        run(experiment, quiet=True)
+    )
+
+
+def test_shares_merge_into_the_result_of_one_job(tmp_path, out):
+    experiment = BASE | {"runs": 4, "sweep": {"problem.n": [10, 20]}}
+    shares = [run(experiment, tmp_path / f"{i}.h5", share=(i, 3), quiet=True) for i in range(3)]
+    assert sorted(each.finished_runs for each in shares) == [2, 3, 3]
+    paths = [each.path for each in shares]
+    assert skerry("merge", *paths[:2], "-o", out).returncode == 75
+    assert all_exports(merge(paths[::-1], out, force=True)) == all_exports(run(experiment, quiet=True))
+    other = run(experiment, set={"seed": 5}, quiet=True)
+    for bad, message in (([*paths, paths[0]], "both hold run"), ([paths[0], other.path], "seed: 4 and 5")):
+        with pytest.raises(InputError, match=message):
+            merge(bad, out, force=True)
