@@ -3,6 +3,7 @@
 from skerry.problems.cuts import ColoringRing, ColoringTree, IsingRing, IsingTree
 from skerry.problems.dynamic import Balance, Maze
 from skerry.problems.eulerian import Eulerian
+from skerry.problems.instances import MaxCut, MaxSat, SetCover, VertexCover
 from skerry.problems.prefixes import LeadingOnes, Lolz
 from skerry.problems.problem import Problem
 from skerry.problems.royal_road import RoyalRoad
@@ -26,4 +27,8 @@ PROBLEMS: dict[str, type[Problem]] = {
     "maze": Maze,
     "oneminmax": OneMinMax,
     "lotz": Lotz,
+    "maxsat": MaxSat,
+    "maxcut": MaxCut,
+    "vertex-cover": VertexCover,
+    "set-cover": SetCover,
 }

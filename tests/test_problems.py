@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from support import genes_of, problem_of, solution
+from literal_instances import maxcut, maxsat, set_cover, vertex_cover
+from support import ROOT, genes_of, problem_of, solution
 
 from skerry.kernels import pack
 from skerry.launch import evaluate
@@ -68,6 +69,10 @@ def eulerian(x, m):
     return longest_walk(x, [edge for cycle in cycles for edge in itertools.pairwise(cycle)])
 
 
+def example(file):
+    return [{"file": str(ROOT / "examples" / "instances" / file)}]
+
+
 TREES = [{"n": n} for n in (1, 3, 7, 127)]
 # By name: the definition, and the keys to try.
 LITERAL = {
@@ -96,10 +101,16 @@ LITERAL = {
     "maze": (maze, [{"n": n, "period": 4} for n in (1, 3, 65)]),
     "oneminmax": (lambda x, n: (n - sum(x), sum(x)), [{"n": n} for n in SIZES]),
     "lotz": (lambda x, n: (leading(1, x), leading(0, x[::-1])), [{"n": n} for n in SIZES]),
+    "maxsat": (maxsat, example("rota.wcnf")),
+    "maxcut": (maxcut, example("prism.txt")),
+    "vertex-cover": (vertex_cover, example("petersen.col")),
+    "set-cover": (set_cover, example("depots.txt")),
 }
 CASES = [(name, keys) for name, (_, tried) in LITERAL.items() for keys in tried]
 STATIC = [
-    (name, keys) for name, keys in CASES if not PROBLEMS[name].dynamic and PROBLEMS[name].objectives == 1
+    (name, keys)
+    for name, keys in CASES
+    if not PROBLEMS[name].dynamic and PROBLEMS[name].objectives == 1 and "file" not in keys
 ]
 
 

@@ -1,0 +1,67 @@
+"""The problems whose instances come from files."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from skerry.inputs.errors import InputError
+from skerry.inputs.text import read_bytes, read_text
+from skerry.kernels import Struct, packed_size
+from skerry.problems.clauses import Falsified
+from skerry.problems.cnf_files import parse_cnf
+from skerry.problems.cover_files import parse_set_cover
+from skerry.problems.cuts import Cut
+from skerry.problems.graph_files import parse_gset, parse_vertex_cover
+from skerry.problems.tokens import MAX_BYTES
+
+Instance = TypeVar("Instance", bound=Struct)
+KEPT_BYTES = 512 << 20
+_kept: dict[tuple, tuple[Any, int]] = {}  # Instances and their sizes, the last used at the end.
+
+
+class MaxSat(Falsified):
+    """The weight of the falsified clauses of a CNF or WCNF file, minimised."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(load(parse_cnf, file))
+
+
+class VertexCover(Falsified):
+    """The chosen vertices of a DIMACS graph or an edge list, and n + 1 for each uncovered edge, minimised."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(load(parse_vertex_cover, file))
+
+
+class SetCover(Falsified):
+    """The cost of the chosen sets of an OR-Library file, and penalties for uncovered elements, minimised."""
+
+    def __init__(self, file: Path) -> None:
+        super().__init__(load(parse_set_cover, file))
+
+
+class MaxCut(Cut):
+    """The weight of the edges of a Gset file whose ends differ."""
+
+    optima = 0
+
+    def __init__(self, file: Path) -> None:
+        vars(self).update(vars(load(parse_gset, file)))  # Configurations share the arrays.
+        self.may_be_negative = bool((self.weights < 0).any())
+
+
+def load(parse: Callable[[str, Path], Instance], path: Path) -> Instance:
+    """A file's instance, parsed once for all configurations. Nobody may change it."""
+    if path.is_fifo():
+        raise InputError(f"{path}: is a pipe, but an instance is read more than once; save it as a file")
+    # By content, because a file can change within the resolution of its time stamp.
+    key = parse, path, hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+    if key in _kept:
+        _kept[key] = _kept.pop(key)
+    else:
+        instance = parse(read_text(path, MAX_BYTES), path)
+        _kept[key] = instance, packed_size(instance)
+        while len(_kept) > 1 and sum(size for _, size in _kept.values()) > KEPT_BYTES:
+            del _kept[next(iter(_kept))]
+    return _kept[key][0]
