@@ -27,7 +27,16 @@ class Formula(Struct):
         matters = self.weights[owners] > 0
         owners, codes = owners[matters], codes[matters]
         self.codes = Incidence(len(weights), owners, codes)
-        self.occurrences = Incidence(n, codes >> 1, 2 * owners + (codes & 1))
+        # Each occurrence of a bit carries the next two literals round its clause. These mostly settle
+        # whether the clause holds, which spares a large formula the cache misses of looking it up.
+        starts, lengths = self.codes.starts[owners], np.diff(self.codes.starts)[owners]
+        order = Incidence.order(codes >> 1)
+        self.occurrences = Incidence(n, codes[order] >> 1, owners[order])
+        self.triples = np.empty((len(codes), 3), np.int32)
+        places = np.arange(len(codes)) - starts
+        for step in range(3):
+            self.triples[:, step] = codes[starts + (places + step) % lengths][order]
+        self.has_long_clauses = bool((lengths > 3).any())
 
     @classmethod
     def covering(cls, costs: np.ndarray, count: int, owners: np.ndarray, members: np.ndarray) -> "Formula":
@@ -39,10 +48,12 @@ class Formula(Struct):
     def holds(self, clause: int, x: Bits, ignored: int) -> bool:
         """Whether a bit other than `ignored` satisfies a clause."""
         for index in self.codes.of(clause):
-            code = self.codes[index]
-            if (x[code >> 1] != code & 1) & (code >> 1 != ignored):
+            if self.satisfies(self.codes[index], x, ignored):
                 return True
         return False
+
+    def satisfies(self, code: int, x: Bits, ignored: int) -> bool:
+        return (x[code >> 1] != code & 1) & (code >> 1 != ignored)
 
 
 class Falsified(BitByBit):
@@ -67,11 +78,14 @@ class Falsified(BitByBit):
         return float(value)
 
     def gain(self, x: Bits, i: int) -> float:
-        formula, gain = self.formula, 0
+        formula, triples, gain = self.formula, self.formula.triples, 0
         for index in formula.occurrences.of(i):
-            occurrence = formula.occurrences[index]
-            if not formula.holds(occurrence >> 1, x, i):
-                gain += formula.weights[occurrence >> 1] * (2 * (x[i] ^ occurrence & 1) - 1)
+            own, second, third = triples[index, 0], triples[index, 1], triples[index, 2]
+            if formula.satisfies(second, x, i) | formula.satisfies(third, x, i):
+                continue
+            clause = formula.occurrences[index]
+            if not (formula.has_long_clauses and formula.holds(clause, x, i)):
+                gain += formula.weights[clause] * (2 * (x[i] ^ own & 1) - 1)
         return gain
 
 
