@@ -4,6 +4,7 @@ import sys
 
 import core
 import families
+import instances
 import mechanisms
 
 BENCHMARKS = [
@@ -14,6 +15,7 @@ BENCHMARKS = [
     mechanisms.rules,
     mechanisms.clearing,
     families.families,
+    instances.instances,
 ]
 
 if __name__ == "__main__":
