@@ -5,6 +5,7 @@ import sys
 import core
 import families
 import functions
+import instances
 import mechanisms
 
 BENCHMARKS = [
@@ -16,6 +17,7 @@ BENCHMARKS = [
     mechanisms.clearing,
     families.families,
     functions.own_functions,
+    instances.instances,
 ]
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from skerry.problems.dynamic import Balance, Maze
 from skerry.problems.eulerian import Eulerian
 from skerry.problems.functions import Function
 from skerry.problems.ioh_suite import Ioh
+from skerry.problems.instances import MaxCut, MaxSat, SetCover, VertexCover
 from skerry.problems.prefixes import LeadingOnes, Lolz
 from skerry.problems.problem import Problem
 from skerry.problems.royal_road import RoyalRoad
@@ -30,4 +31,8 @@ PROBLEMS: dict[str, type[Problem]] = {
     "lotz": Lotz,
     "python": Function,
     "ioh": Ioh,
+    "maxsat": MaxSat,
+    "maxcut": MaxCut,
+    "vertex-cover": VertexCover,
+    "set-cover": SetCover,
 }
