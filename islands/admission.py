@@ -5,7 +5,7 @@ from typing import Any
 from skerry.islands.crossover import Crossover
 from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
-from skerry.islands.survival import DIES
+from skerry.islands.survival import COMPETES, DIES, SUCCEEDS_PARENT
 from skerry.kernels import Struct, copy, rare
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import NONE
@@ -15,6 +15,7 @@ class Admission(Struct):
     def __init__(self, problem: Problem, crossover: Crossover, crosses: bool) -> None:
         self.crossover = crossover
         self.crosses = crosses
+        self.sifts = problem.objectives == 1
         self.child = problem.genome()
         self.change = self.child.new_change(crossover.most_steps if crosses else 0)
 
@@ -23,13 +24,16 @@ class Admission(Struct):
         population, before = island.population, island.population.arrivals
         if self.crosses:
             immigrant = self.cross(island, immigrant, island.choose_parent(), evolution)
-        if (
-            immigrant.mark == NONE
-            and island.survival.fate(immigrant.fitness, population.worst_fitness()) == DIES
-        ):
+        fate = island.survival.fate(immigrant.fitness, population.worst_fitness()) if self.sifts else COMPETES
+        if fate == DIES:
             return False
-        island.brood.add(immigrant)
         island.eldest = min(island.eldest, immigrant.born)
+        if fate == SUCCEEDS_PARENT and not evolution.marks:
+            population.replace(population[0], immigrant)
+            island.champion.in_step = False
+            evolution.settle(island)
+            return True
+        island.brood.add(immigrant)
         evolution.select(island)
         return population.arrivals > before and population.holds(population.newest, population.arrivals)
 

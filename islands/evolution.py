@@ -21,6 +21,7 @@ class Evolution(Struct):
         self.roles = Roles(groups)
         # A lone parent and its clone are the same population.
         self.skips_clones = all(each.capacity == 2 for each in groups.algorithms)
+        self.leaps = self.skips_clones and not problem.dynamic
         self.threshold = stop.threshold
         self.seeks_optimum = stop.goal == "optimum"
         self.marks = stop.marks
@@ -36,19 +37,31 @@ class Evolution(Struct):
     def evolve(self, island: Island, first: int, last: int) -> None:
         """Run generations `first` to `last`, or up to the one that meets the goal."""
         self.busy = island.number
-        for generation in range(first, last + 1):
+        generation = first
+        while generation <= last:
+            generation += self.leap(island, generation, last)
             self.begin(island, generation)
             if generation - island.eldest > island.max_age:
                 self.retire(island)
             for number in range(island.offspring):
                 self.breed(island, number)
-            island.evaluations += island.offspring
             if len(island.brood):
                 self.select(island)
             if generation >= island.diary.due:
                 self.log.sample(island)
             if island.solved:
                 break
+            generation += 1
+        island.evaluations += island.offspring * max(min(generation, last) + 1 - first, 0)
+
+    def leap(self, island: Island, generation: int, last: int) -> int:
+        """Pass over the generations in which a lone parent only makes clones, and nothing else is due."""
+        if not self.leaps:
+            return 0
+        due = min(last, island.diary.due, island.eldest + island.max_age)
+        clones = max(min(island.pause, due - generation), 0)
+        island.pause -= clones
+        return clones
 
     def begin(self, island: Island, generation: int) -> None:
         """Enter a generation. With migration, this is called before it and again after it."""
@@ -183,6 +196,7 @@ class Evolution(Struct):
         for _ in range(island.mu):
             island.population.add(self.stranger(island))
         island.evaluations = island.mu
+        self.variation.draw_pause(island)
         self.settle(island)
         if self.log.keeps_trajectories:
             self.log.sample(island)

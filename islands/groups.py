@@ -66,6 +66,12 @@ class EitherVariation(Struct):
             return self.own.vary(island, number, change)
         return self.others.vary(island, number, change)
 
+    def draw_pause(self, island: Island) -> None:
+        if island.group == self.group:
+            self.own.draw_pause(island)
+        else:
+            self.others.draw_pause(island)
+
 
 class EitherSurvival(Survival):
     """One group's rule, or that of the later groups."""

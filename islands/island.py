@@ -19,6 +19,7 @@ class Island(Struct):
         self.generation = 0
         self.group = self.mu = self.max_age = 0
         self.offspring = 0  # Per generation.
+        self.pause = 0  # The coming mutations that change nothing.
         self.evaluations = 0
         self.reevaluations = 0
         self.replacements = 0  # Of members that grew too old.

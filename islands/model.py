@@ -84,8 +84,12 @@ class Model:
 
     def _refuse_endless(self) -> None:
         traps = self.problem.has_traps or self.stop.marks > 1
+        # A lone member's neighbours are never the other optimum, however often it is replaced.
+        crowded = self.stop.goal == "all-optima" and self.stop.marks > self.groups.total("mu")
         reasons = [
-            None if each.max_age else each.variation.may_stall(traps and each.survival.elitist)
+            None
+            if each.max_age and not crowded
+            else each.variation.may_stall(traps and each.survival.elitist)
             for each in self.groups.algorithms
         ]
         if all(reasons):

@@ -1,5 +1,6 @@
 """Mutation operators."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from skerry.inputs.keys import Probability
 from skerry.islands.picker import Picker
 from skerry.kernels import Struct
-from skerry.kernels.random import Distribution, Random, binomial
+from skerry.kernels.random import Distribution, Geometric, Random, positive_binomial
 from skerry.problems.bits import Bits, Flips
 from skerry.problems.permutations import INVERSION, JUMP, SWAP, Moves, Permutation
 from skerry.problems.problem import Problem
@@ -31,6 +32,10 @@ class Mutation(Operator):
     def mutate(self, change: Any, random: Random) -> None:
         raise NotImplementedError
 
+    def pause(self, random: Random) -> int:
+        """How many offspring go unchanged before `mutate` is next called. The loop can leap over them."""
+        return 0
+
     def may_stall(self, traps: bool) -> str | None:
         return None
 
@@ -42,7 +47,9 @@ class BitFlips(Mutation):
         self.n = n
         self.local = local
         self.mutation_rate = 1 / n if mutation_rate is None else mutation_rate
-        self.flips = Distribution(np.ones(1), 1) if local else binomial(n, self.mutation_rate)
+        self.flips = Distribution(np.ones(1), 1) if local else positive_binomial(n, self.mutation_rate)
+        unchanged = -math.inf if local or self.mutation_rate == 1 else n * math.log1p(-self.mutation_rate)
+        self.pauses = Geometric(unchanged)
         self.most_steps = self.flips.last
         self.picker = Picker(n)
 
@@ -52,6 +59,9 @@ class BitFlips(Mutation):
 
     def mutate(self, change: Flips, random: Random) -> None:
         self.picker.pick(self.flips.draw(random), self.n, change, random)
+
+    def pause(self, random: Random) -> int:
+        return self.pauses.draw(random)
 
     def may_stall(self, traps: bool) -> str | None:
         if self.local:

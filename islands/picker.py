@@ -15,11 +15,13 @@ class Picker(Struct):
 
     def pick(self, count: int, bound: int, picked: Flips, random: Random) -> None:
         """Append `count` distinct positions below `bound` to `picked`, by Floyd's method."""
-        if count > FEW:
+        if not 0 < count <= FEW:
             self.pick_many(count, bound, picked, random)
             return
         start = picked.count
-        for top in range(bound - count, bound):
+        picked.add(random.below(bound - count + 1))
+        while picked.count < start + count:
+            top = bound - count + picked.count - start
             position = random.below(top + 1)
             for index in range(start, picked.count):
                 if picked[index] == position:

@@ -149,8 +149,6 @@ class PopulationSharing(Sharing):
 class SharingCrowding(Survival):
     """An offspring replaces its parent unless the sum of shared fitness falls."""
 
-    elitist = False
-
     def __init__(
         self,
         problem: Problem,
@@ -160,6 +158,7 @@ class SharingCrowding(Survival):
         alpha: Positive = 1.0,
     ) -> None:
         self.sigma = sigma or problem.n / 2
+        self.elitist = mu == 1
         self.niches = Niches(problem, mu + 1, distance, self.sigma, alpha)
 
     def survive(self, population: Population, child: Any, random: Random) -> None:

@@ -36,7 +36,8 @@ class Survival(Struct):
         """Called when members or their fitness were changed from outside the rule."""
 
     def fate(self, fitness: float, parent_fitness: float) -> int:
-        """A shortcut that must not change who survives. Only one worse than some member may die here.
+        """A shortcut that must not change who survives. Only one worse than some member may die here,
+        and only a lone member may be succeeded.
 
         `parent_fitness` is that of the worse parent; for an immigrant, that of the worst member.
         """
@@ -107,7 +108,9 @@ class Truncation(Survival):
 class Rerating(Truncation):
     """The μ best survive, by a merit that `rate` derives from the whole population."""
 
-    elitist = False
+    def __init__(self, mu: int, lambda_: int, tie_break: AnyTieBreak) -> None:
+        super().__init__(mu, lambda_, tie_break)
+        self.elitist = mu == 1
 
     def fate(self, fitness: float, parent_fitness: float) -> int:
         return COMPETES

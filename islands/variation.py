@@ -18,8 +18,18 @@ class Variation(Struct):
     def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
         """Choose the parents of offspring `number`, and fill in how it differs from the first of them."""
         parent = island.choose_parent()
-        self.mutation.mutate(change, island.random)
+        self.mutate(island, change)
         return parent, parent
+
+    def mutate(self, island: Island, change: Any) -> None:
+        if island.pause:
+            island.pause -= 1
+        else:
+            self.mutation.mutate(change, island.random)
+            self.draw_pause(island)
+
+    def draw_pause(self, island: Island) -> None:
+        island.pause = self.mutation.pause(island.random)
 
     def may_stall(self, traps: bool) -> str | None:
         """Why a run may never end, with or without traps for single steps."""
@@ -40,7 +50,7 @@ class Recombination(Variation):
         if self.probability == 1 or island.random.chance(self.probability):
             mate = island.choose_parent()
             self.crossover.cross(parent, mate, change, island.random)
-        self.mutation.mutate(change, island.random)
+        self.mutate(island, change)
         return parent, mate
 
 
@@ -62,7 +72,7 @@ class Pairing(Recombination):
         if number == 0:
             self.crossing = island.random.chance(self.probability)
         if not self.crossing:
-            self.mutation.mutate(change, island.random)
+            self.mutate(island, change)
             return parent, parent
         if number == 0:
             self.crossover.cross(parent, mate, change, island.random)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import int64, uint64
 
+from skerry.kernels.compiler import rare
 from skerry.kernels.structs import Struct
 from skerry.kernels.words import high_product
 
@@ -80,11 +81,30 @@ class Distribution(Struct):
         return self.first + index
 
 
-def binomial(n: int, p: float) -> Distribution:
-    """The number of successes in n trials, without the values too rare for a 64-bit draw."""
-    if p in (0, 1):
-        return Distribution(np.ones(1), int(n * p))
+class Geometric(Struct):
+    """The number of failures before a success, at most 2⁶², given the logarithm of a failure's chance."""
+
+    def __init__(self, logarithm: float) -> None:
+        self.logarithm = logarithm
+        self.tabled = logarithm < -0.1  # Then 440 values hold all the mass that a draw can resolve.
+        self.table = Distribution(
+            np.exp(logarithm) ** np.arange(1 + int(-44 / logarithm) if self.tabled else 1)
+        )
+
+    def draw(self, random: Random) -> int:
+        return self.table.draw(random) if self.tabled else self.draw_long(random)
+
+    @rare
+    def draw_long(self, random: Random) -> int:
+        failures = np.log(1 - random.uniform()) / self.logarithm
+        return int(failures) if 0 <= failures < 2.0**62 else 1 << 62
+
+
+def positive_binomial(n: int, p: float) -> Distribution:
+    """The number of successes in n trials, given that there is one, without values too rare for a draw."""
+    if p in (0, 1) or n == 1:
+        return Distribution(np.ones(1), n if p == 1 else 1)
     reach = 10 * (n * p * (1 - p)) ** 0.5 + 25
-    k = np.arange(max(0, int(n * p - reach)), min(n, int(n * p + reach)))
+    k = np.arange(max(1, int(n * p - reach)), min(n, int(n * p + reach)))
     logs = np.append(0, np.cumsum(np.log((n - k) / (k + 1)) + np.log(p) - np.log1p(-p)))
     return Distribution(np.exp(logs - logs.max()), int(k[0]))

@@ -7,8 +7,11 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from skerry.inputs.errors import InputError, message_of
 from skerry.inputs.keys import Moment, Section
@@ -91,7 +94,14 @@ def evaluate(
             if key.startswith("problem."):
                 raise InputError(f"{key} takes several values; choose one with --set {key}=VALUE")
         problem = lone_problem(design, design.common)
-    text = solution if isinstance(solution, str) else " ".join(str(int(gene)) for gene in solution)
+    text = (
+        solution
+        if isinstance(solution, str)
+        else " ".join(
+            str(int(gene) if isinstance(gene, Real | np.bool_) and gene % 1 == 0 else gene)
+            for gene in solution
+        )
+    )
     try:
         return _value(problem, text, generation)
     except PairReturned:  # The file need not name an algorithm for two objectives.

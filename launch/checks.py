@@ -55,7 +55,8 @@ def blaming(design: Design, labels: Keys | None = None) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{design.path or 'experiment'}{where}: {error}") from None
     except MemoryError:
-        raise InputError(f"{design.path or 'experiment'}{where}: needs more memory than there is") from None
+        cure = "needs more memory than there is; lower n, mu, lambda or the number of islands"
+        raise InputError(f"{design.path or 'experiment'}{where}: {cure}") from None
 
 
 def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan:
@@ -139,6 +140,8 @@ def refuse_unknown(given: list[tuple[str, object]]) -> None:
         if key in known_keys() or key.partition(".")[0] in open_tables or key.startswith(OPEN_KEYS):
             continue
         section, _, word = key.rpartition(".")
+        if section in known_keys():
+            raise InputError(f"unknown key {key}: {section} takes a value, and has no keys of its own")
         if homes := [known for known in known_keys() if known.rpartition(".")[2] == word]:
             table = homes[0].rpartition(".")[0]
             raise InputError(

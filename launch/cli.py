@@ -1,5 +1,6 @@
 """The `skerry` command. Each command imports what it needs: a thousand ranks share one file system."""
 
+import errno
 import os
 import re
 import sys
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from skerry.inputs.errors import INTERRUPTED, InputError, message_of, status_of
+from skerry.inputs.errors import INTERRUPTED, InputError, JobError, message_of, status_of
 from skerry.launch import signals
 from skerry.launch.environment import announced_rank
 
@@ -188,5 +189,8 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     except Exception as error:
         cause = (error.__cause__ or error) if isinstance(error, click.Abort) else error
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            cause = JobError(f"the output cannot be written: {error.strerror}")
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         _complain(cause)
         sys.exit(status_of(cause))

@@ -137,6 +137,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
             if "=" in line
             else ""
         )
+        if odd := re.search(r"[^\S \t]|[\u200b-\u200f\ufeff]", line):
+            hint = f": it holds the invisible character U+{ord(odd[0]):04X}; type the line again"
         raise InputError(f"{path}: is not valid TOML: {error}{hint}") from None
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from skerry.inputs.errors import InputError
 from skerry.islands.model import Model
-from skerry.launch import placement
+from skerry.launch import placement, signals
 from skerry.launch.checks import Plan, make_plan, sections_of
 from skerry.launch.experiment import Design
 from skerry.launch.placement import Machine
@@ -102,6 +102,8 @@ class Job:
 
     def _open(self, world: World, held: contextlib.ExitStack) -> Plan:
         plan = self.check(world.size, world.size_here)
+        if signals.requested.is_set():
+            raise KeyboardInterrupt(f"interrupted before the start; {self.output} was not touched")
         held.enter_context(locked(self.output))
         self._check_output()  # Another job may have finished meanwhile.
         wanted = placement.share_of_runs([each.runs for each in plan.header.configurations], *self.share)

@@ -93,10 +93,10 @@ class MpiWorld(World):
         return self._comm.bcast(self.on_all(function if self.rank == 0 else lambda: None))
 
     def on_all(self, function: Callable[[], Value]) -> Value:
-        error: Exception | None = None
+        error: BaseException | None = None
         try:
             value = function()
-        except (InputError, JobError) as caught:
+        except (InputError, JobError, KeyboardInterrupt) as caught:
             error = caught
         except Exception:
             error = JobError(traceback.format_exc().rstrip())

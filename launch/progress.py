@@ -21,7 +21,8 @@ class Progress:
 
     def show(self, done: float) -> None:
         if self._bar is not None:
-            self._bar.update(max(0, min(done, 1) - self._bar.n))
+            too_early = done < 0.01 and self._bar.format_dict["elapsed"] < 30  # For a sane estimate.
+            self._bar.update(0 if too_early else max(0, min(done, 1) - self._bar.n))
 
     def close(self) -> None:
         if self._bar is not None:

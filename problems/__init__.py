@@ -4,8 +4,8 @@ from skerry.problems.cuts import ColoringRing, ColoringTree, IsingRing, IsingTre
 from skerry.problems.dynamic import Balance, Maze
 from skerry.problems.eulerian import Eulerian
 from skerry.problems.functions import Function
-from skerry.problems.ioh_suite import Ioh
 from skerry.problems.instances import MaxCut, MaxSat, SetCover, VertexCover
+from skerry.problems.ioh_suite import Ioh
 from skerry.problems.prefixes import LeadingOnes, Lolz
 from skerry.problems.problem import Problem
 from skerry.problems.royal_road import RoyalRoad

@@ -9,7 +9,7 @@ from support import assert_distribution, stream
 
 from skerry.kernels import Many, Struct, copy, pack
 from skerry.kernels.hooks import Hook
-from skerry.kernels.random import Random, Seed, binomial
+from skerry.kernels.random import Geometric, Random, Seed, positive_binomial
 
 
 class Cell(Struct):
@@ -65,17 +65,25 @@ def test_neighbouring_seeds_runs_and_islands_give_unrelated_streams():
     assert_distribution([word >> 60 for word in firsts], dict.fromkeys(range(-8, 8), 1))
 
 
-@pytest.mark.parametrize(("n", "p"), [(1, 1.0), (5, 0.0), (20, 0.05), (64, 0.5), (10**7, 1e-7), (10**6, 0.3)])
+@pytest.mark.parametrize(
+    ("n", "p"), [(1, 1.0), (5, 1e-9), (20, 0.05), (64, 0.5), (10**7, 1e-7), (10**6, 0.3)]
+)
 def test_the_binomial_table_is_exact(n, p):
-    table = binomial(n, p)
-    expected = stats.binom.sf(np.arange(table.first, table.last + 1), n, p)
+    table = positive_binomial(n, p)
+    expected = stats.binom.sf(np.arange(table.first, table.last + 1), n, p) / stats.binom.sf(0, n, p)
     assert table.beyond / 2**62 == pytest.approx(expected, rel=1e-9, abs=1e-18)
 
 
 def test_draws_follow_the_table():
-    table, random = pack(binomial(40, 0.4)), stream()
-    weights = {k: stats.binom.pmf(k, 40, 0.4) for k in range(41)}
+    table, random = pack(positive_binomial(40, 0.4)), stream()
+    weights = {k: stats.binom.pmf(k, 40, 0.4) for k in range(1, 41)}
     assert_distribution([table.draw(random) for _ in range(20_000)], weights)
+
+
+@pytest.mark.parametrize("failure", [0.37, 0.9, 0.95])
+def test_geometric_draws(failure):
+    table, random = pack(Geometric(np.log(failure))), stream()
+    assert_distribution([table.draw(random) for _ in range(20_000)], {k: failure**k for k in range(600)})
 
 
 PROGRAM = """

@@ -22,7 +22,10 @@ def draws(plan, act, count=4000):
 
 
 def mutations(plan):
-    return draws(plan, lambda operator, change, random: operator.mutate(change, random))
+    found, operator, random = [], pack(plan), stream(2)
+    for flips in draws(plan, lambda operator, change, random: operator.mutate(change, random)):
+        found += [()] * operator.pause(random) + [flips]
+    return found
 
 
 def crossovers(plan, n):

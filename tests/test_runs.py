@@ -108,7 +108,7 @@ def test_migrants_follow_the_edges_and_the_timetable():
             -1
         ]
 
-    for _, _, t, source, target, fitness, accepted in moves.tolist():
+    for _, _, t, source, target, fitness, _, accepted in moves.tolist():
         assert graph.has_edge(source, target)
         assert fitness == before(source, t) == max(before(each, t) for each in graph.predecessors(target))
         assert accepted == (fitness >= before(target, t))
