@@ -1,0 +1,84 @@
+"""The look of every figure. Figures are plain objects: pyplot and its global state are never used."""
+
+import functools
+import math
+import textwrap
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours for colour-blind readers, with grey for their yellow, which fades on white.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+DASHES = ("-", (0, (5, 2)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+MARKERS = "os^DvPX*"
+COLOUR_MAP = "viridis"
+GREY = "#555555"
+WIDTH = 8.0  # Inches, as are all sizes here.
+
+
+def new_figure(x_name: str, y_name: str, height: float = 3.8) -> tuple[Figure, Axes]:
+    """A figure with one pair of named axes."""
+    figure, (axes,) = new_panels(1, x_name, y_name, height)
+    axes.grid(color="#e8e8e8")
+    return figure, axes
+
+
+def new_panels(
+    count: int, x_name: str, y_name: str, height: float, columns: int = 2
+) -> tuple[Figure, list[Axes]]:
+    """A figure with rows of panels, each row of this height."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure((WIDTH, rows * height), layout="constrained")
+    panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for axes in panels:
+        axes.set(xlabel=x_name, ylabel=y_name, axisbelow=True)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(which="both", labelsize=9)
+    return figure, panels
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Keywords for `plot`, by which lines differ in print without colour too."""
+    return {
+        "color": PALETTE[index % len(PALETTE)],
+        "linestyle": DASHES[index % len(DASHES)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markersize": 5,
+        "linewidth": 1.6,
+    }
+
+
+def add_legend(figure: Figure) -> None:
+    """Name the labelled lines beside the axes, where the names hide no data."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside right upper", frameon=False, fontsize=9, handlelength=3)
+
+
+def add_note(figure: Figure, *sentences: str) -> None:
+    """Say what is shown within the figure, so that a copy of it says so too."""
+    lines = textwrap.wrap(" ".join(filter(None, sentences)), 125)
+    figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=8, color=GREY)
+    figure.set_figheight(figure.get_figheight() + 0.14 * len(lines))
+
+
+def plain(label: object, width: int = 30) -> str:
+    """A user's label as matplotlib must get it to show it literally, on at most three lines."""
+    text = "".join(c if c.isprintable() and ord(c) in _glyphs() else ascii(c)[1:-1] for c in str(label))
+    lines = textwrap.wrap(text, width)
+    if len(lines) > 3:  # Labels of a sweep often differ only at their ends.
+        lines = [*lines[:2], f"…{text[1 - width :]}"]
+    text = "\n".join(lines).replace("$", r"\$")
+    # A legend leaves out a label that starts with an underscore.
+    return f"\N{ZERO WIDTH SPACE}{text}" if text.startswith("_") else text
+
+
+@functools.cache
+def _glyphs() -> frozenset[int]:
+    """Other characters would all be drawn as the same box."""
+    return frozenset(
+        font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap()
+    )
