@@ -1,16 +1,11 @@
 """A result at a glance: one row per configuration."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.lib.recfunctions import repack_fields
-
 from skerry.analysis.estimates import Estimate, mean, quantile, success_rate
+from skerry.analysis.samples import by_configuration
 from skerry.results import Result
-from skerry.results.batches import join
 from skerry.results.export import number
 from skerry.results.header import Configuration
 
@@ -77,14 +72,6 @@ def summary(result: Result) -> Summary:
             )
         )
     return Summary(rows, result.planned_runs)
-
-
-def by_configuration(result: Result) -> Iterator[tuple[Configuration, np.ndarray]]:
-    """Each configuration that has finished runs, with the columns of them that statistics need."""
-    columns = ["success", "generations", "evaluations", "best_fitness"]
-    for index, batches in itertools.groupby(result.batches(["runs"]), lambda batch: batch.span.configuration):
-        pieces = [repack_fields(batch.tables["runs"][columns]) for batch in batches]
-        yield result.configurations[index], join(pieces)
 
 
 def aligned(cells: list[list[str]]) -> list[str]:

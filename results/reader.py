@@ -11,7 +11,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from skerry.inputs.errors import InputError
+from skerry.inputs.errors import InputError, brief
 from skerry.inputs.keys import match_name
 from skerry.results.batches import Batch, Span, combine, join
 from skerry.results.files import open_file, parts_folder, read_batch, reading, span_of
@@ -67,18 +67,28 @@ class Result:
     def runs(self) -> np.ndarray:
         return self.table("runs")
 
+    def configuration(self, number: int) -> Configuration:
+        count = len(self.configurations)
+        if not (isinstance(number, int | np.integer) and 0 <= number < count):
+            raise InputError(
+                f"{self.path}: has no configuration {brief(number)}; their numbers are 0 to {count - 1}"
+            )
+        return self.configurations[number]
+
     def table(self, name: str, configuration: int | None = None) -> np.ndarray:
         """A table as a structured array, whole or for one configuration."""
         name = match_name(name, COLUMNS)
+        if configuration is not None:
+            self.configuration(configuration)
         return join(
             [np.zeros(0, DTYPES[name]), *(each.tables[name] for each in self.batches([name], configuration))]
         )
 
     def solutions(self, table: str = "runs", configuration: int = 0) -> np.ndarray:
         """The solutions of a configuration's rows in `runs` or `populations`, as a matrix."""
-        name = SOLUTIONS[match_name(table, SOLUTIONS)]
+        name, chosen = SOLUTIONS[match_name(table, SOLUTIONS)], self.configuration(configuration)
         stored = [each.tables[name] for each in self.batches([name], configuration)]
-        return self.configurations[configuration].decode(join([np.zeros(0, np.uint8), *stored]))
+        return chosen.decode(join([np.zeros(0, np.uint8), *stored]))
 
     def spans(self) -> list[Span]:
         """The runs that have finished."""

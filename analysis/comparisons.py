@@ -1,0 +1,88 @@
+"""Whether one configuration does better than another."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from skerry.analysis.samples import Sample, by_configuration, has_goal
+from skerry.inputs.errors import InputError
+from skerry.results import Result
+from skerry.results.header import Configuration
+
+MAX_PAIRS = 10_000
+
+
+class Comparison(NamedTuple):
+    p_value: float  # Two-sided, from the Mann–Whitney test.
+    effect: float  # Vargha and Delaney's A: the chance that a run of the first wins, with ties as half.
+
+
+@dataclass(frozen=True)
+class Pair:
+    first: Configuration
+    second: Configuration
+    measure: Literal["generations", "best_fitness"]
+    effect: float  # Above ½ if the first is better.
+    p_value: float
+    adjusted: float  # By Holm's method, over all pairs of the result.
+
+
+def compare(
+    times: np.ndarray, success: np.ndarray, other_times: np.ndarray, other_success: np.ndarray
+) -> Comparison:
+    """Compare two samples of running times. The shorter wins, and cut-off runs tie for last."""
+    return _rank_test(np.where(success, times, np.inf), np.where(other_success, other_times, np.inf))
+
+
+def pairwise(result: Result) -> list[Pair]:
+    """Compare all configurations that share a problem and a goal; without a goal, by best fitness."""
+    tasks: dict[str, list[Sample]] = {}
+    for configuration, runs in by_configuration(result):
+        if has_goal(configuration) or configuration.objectives == 1:
+            tasks.setdefault(_task(configuration), []).append((configuration, runs))
+    if (count := sum(len(each) * (len(each) - 1) // 2 for each in tasks.values())) > MAX_PAIRS:
+        raise InputError(f"{result.path}: has {count:,} pairs to compare; the limit is {MAX_PAIRS:,}")
+    pairs = [pair for samples in tasks.values() for pair in itertools.combinations(samples, 2)]
+    tests = [_test(first, ours, theirs) for (first, ours), (_, theirs) in pairs]
+    adjusted = holm(np.array([test.p_value for test in tests])).tolist()
+    return [
+        Pair(first, second, "generations" if has_goal(first) else "best_fitness", effect, p_value, corrected)
+        for ((first, _), (second, _)), (p_value, effect), corrected in zip(
+            pairs, tests, adjusted, strict=True
+        )
+    ]
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """p-values adjusted so that a level bounds the chance of any false finding among them."""
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def _task(configuration: Configuration) -> str:
+    keys = ("problem.", "stop.goal", "stop.target")
+    return repr(sorted(item for item in configuration.essentials().items() if item[0].startswith(keys)))
+
+
+def _test(configuration: Configuration, ours: np.ndarray, theirs: np.ndarray) -> Comparison:
+    if not has_goal(configuration):
+        sign = 1 if configuration.minimize else -1
+        return _rank_test(sign * ours["best_fitness"], sign * theirs["best_fitness"])
+    # Where budgets differ, a success counts only if every cut-off run had as long.
+    horizon = min(runs["generations"][runs["success"] == 0].min(initial=2**63 - 1) for runs in (ours, theirs))
+    met = [(runs["success"] > 0) & (runs["generations"] <= horizon) for runs in (ours, theirs)]
+    return compare(ours["generations"], met[0], theirs["generations"], met[1])
+
+
+def _rank_test(costs: np.ndarray, others: np.ndarray) -> Comparison:
+    from scipy import stats  # Slow to import, and the summary of every run would wait for it.
+
+    if not (len(costs) and len(others)):
+        raise InputError("a comparison needs at least one run on each side")
+    if (costs == costs[0]).all() and (others == costs[0]).all():
+        return Comparison(1.0, 0.5)
+    test = stats.mannwhitneyu(others, costs)
+    return Comparison(float(test.pvalue), float(test.statistic) / (len(costs) * len(others)))

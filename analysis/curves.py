@@ -1,0 +1,77 @@
+"""Curves over a configuration's runs. A configuration is given as itself or by its number."""
+
+import numpy as np
+
+from skerry.inputs.errors import InputError
+from skerry.results import Result
+from skerry.results.header import Configuration
+from skerry.results.progress import progress
+
+Curve = tuple[np.ndarray, np.ndarray]
+POINTS = 1000
+
+
+def ecdf(result: Result, configuration: int | Configuration) -> Curve:
+    """Each generation in which a run met the goal, and the share of all runs that had met it by then."""
+    number, runs = _finished(result, configuration)
+    if result.configurations[number].settings["stop.goal"] == "none":
+        raise InputError(f"{result.path}: runs without a goal have no running times; use fixed-budget")
+    generations, counts = np.unique(runs["generations"][runs["success"] > 0], return_counts=True)
+    return generations, counts.cumsum() / len(runs)
+
+
+def fixed_target(result: Result, configuration: int | Configuration) -> Curve:
+    """Fitness values from worst to best, and the expected running time (ERT) to each.
+
+    The targets are the values that occurred, or a selection if there are over 2 × POINTS.
+    """
+    number, runs = _finished(result, configuration)
+    sign = -1 if result.configurations[number].minimize else 1
+    # By level of the best fitness so far: the generations spent there, and the runs that ended there.
+    levels, spent, ended, selected = np.zeros(0), np.zeros(0), np.zeros(0), False
+    for batch in progress(result, number):
+        last = batch.last
+        until = np.where(last, batch.runs["generations"][batch.run], np.roll(batch.generation, -1))
+        merits = np.concatenate((levels, batch.merit))
+        if not selected:
+            levels = np.unique(merits)
+            if selected := len(levels) > 2 * POINTS:
+                finals = np.quantile(sign * runs["best_fitness"], np.linspace(0, 1, 101), method="lower")
+                levels = np.unique([-np.inf, *levels[:: len(levels) // POINTS], *finals])
+        place = np.searchsorted(levels, merits, side="right") - 1
+        spent = np.bincount(place, np.concatenate((spent, until - batch.generation)), len(levels))
+        ended = np.bincount(place, np.concatenate((ended, last)), len(levels))
+    below, reached = np.append(0, spent[:-1].cumsum()), ended[::-1].cumsum()[::-1]
+    shown = np.isfinite(levels) & (reached > 0)
+    return sign * levels[shown] + 0.0, below[shown] / reached[shown]
+
+
+def fixed_budget(result: Result, configuration: int | Configuration) -> Curve:
+    """Generations, and the mean of the best fitness up to each. A run that has ended keeps its best."""
+    number, runs = _finished(result, configuration)
+    end = int(runs["generations"].max())
+    budgets = np.arange(min(end, POINTS) + 1)
+    if end > POINTS:  # Dense enough for a linear and for a logarithmic axis.
+        spaced = np.append(np.linspace(0, end, POINTS // 2)[:-1], np.geomspace(1, end, POINTS // 2)[:-1])
+        budgets = np.union1d(spaced.astype(np.int64), [end])
+    total, count = np.zeros(len(budgets)), 0
+    for batch in progress(result, number):
+        # Summed gains would be quicker, but lose small values that come after a huge penalty.
+        since = np.searchsorted(budgets, batch.generation)
+        lengths = np.where(batch.last, len(budgets), np.roll(since, -1)) - since
+        starts = np.flatnonzero(batch.first)[POINTS::POINTS]
+        for merit, length in zip(np.split(batch.merit, starts), np.split(lengths, starts), strict=True):
+            total += np.repeat(merit, length).reshape(-1, len(budgets)).sum(axis=0)
+        count += len(batch.runs)
+    return budgets, (-total if result.configurations[number].minimize else total) / count + 0.0
+
+
+def _finished(result: Result, configuration: int | Configuration) -> tuple[int, np.ndarray]:
+    number = (
+        result.configurations.index(configuration)
+        if isinstance(configuration, Configuration)
+        else configuration
+    )
+    if not len(runs := result.table("runs", number)):
+        raise InputError(f"{result.path}: configuration {number} has no finished runs yet")
+    return number, runs

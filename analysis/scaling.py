@@ -1,0 +1,117 @@
+"""How the running time depends on the problem's size and on the number of islands."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from skerry.analysis.estimates import TAIL, Estimate
+from skerry.analysis.samples import Sample, by_configuration, has_goal
+from skerry.inputs.errors import InputError
+from skerry.results import Result
+from skerry.results.header import Configuration
+
+
+@dataclass(frozen=True)
+class Exponent:
+    """The fit for configurations that differ in size alone."""
+
+    labels: dict[str, Any]  # Those that they share.
+    sizes: list[int]
+    left_out: list[int]  # Sizes whose mean is hidden by cut-off runs, or is 0.
+    exponent: Estimate | None  # None with fewer than two sizes.
+
+
+@dataclass(frozen=True)
+class Speedup:
+    """A configuration against the one that differs only in having the fewest islands.
+
+    Cut-off runs of the baseline make the estimates lower bounds; those of the other make them None.
+    """
+
+    labels: dict[str, Any]  # Those that the two share.
+    configuration: Configuration
+    baseline: Configuration
+    speedup: Estimate | None  # The ratio of mean generations.
+    efficiency: Estimate | None  # That, divided by the ratio of islands.
+
+
+def fit_exponent(sizes: Sequence[float], samples: Sequence[np.ndarray]) -> Estimate:
+    """The b of mean time ≈ a · size^b, by least squares on logarithms, from uncut running times.
+
+    The interval covers the noise of the means. It does not say that they follow a power law.
+    """
+    if len(sizes) != len(samples) or len(set(sizes)) < 2 or min(sizes) <= 0:
+        raise InputError("an exponent needs two or more different positive sizes, and a sample for each")
+    if not all(len(times) and np.mean(times) > 0 for times in samples):
+        raise InputError("an exponent needs a positive mean running time at each size")
+    centred = np.log(sizes) - np.log(sizes).mean()
+    return _log_means(centred / (centred @ centred), samples)
+
+
+def exponents(result: Result) -> list[Exponent]:
+    """A fit for each sweep over the size."""
+    found = []
+    for labels, series in _series(result, "problem.n", "problem.m"):
+        sizes = sorted({each.n for each, _ in series})
+        known = {
+            each.n: runs["generations"]
+            for each, runs in series
+            if runs["success"].all() and runs["generations"].any()
+        }
+        if len(sizes) > 1:
+            fit = fit_exponent(list(known), list(known.values())) if len(known) > 1 else None
+            found.append(Exponent(labels, sorted(known), [n for n in sizes if n not in known], fit))
+    return found
+
+
+def speedups(result: Result) -> list[Speedup]:
+    """An entry for each configuration, baselines included, of each sweep over the number of islands."""
+    found = []
+    for labels, series in _series(result, "islands.count"):
+        series.sort(key=lambda sample: sample[0].islands)
+        baseline, slow = series[0]
+        for each, runs in series:
+            speedup = efficiency = None
+            if runs["success"].all() and runs["generations"].any() and slow["generations"].any():
+                times, bound = [slow["generations"], runs["generations"]], not slow["success"].all()
+                ratio = Estimate(0.0, 0.0, 0.0) if each is baseline else _log_means(np.array([1, -1]), times)
+                speedup = _exponential(ratio, 1, bound)
+                efficiency = _exponential(ratio, baseline.islands / each.islands, bound)
+            found.append(Speedup(labels, each, baseline, speedup, efficiency))
+    return found
+
+
+def _series(result: Result, *keys: str) -> Iterator[tuple[dict[str, Any], list[Sample]]]:
+    """Groups of two or more configurations with a goal whose labels differ in these keys alone."""
+    if not any(key in result.configurations[0].labels for key in keys):
+        return
+    groups: dict[str, tuple[dict[str, Any], list[Sample]]] = {}
+    for configuration, runs in by_configuration(result):
+        if has_goal(configuration):
+            labels = {key: label for key, label in configuration.labels.items() if key not in keys}
+            groups.setdefault(repr(labels), (labels, []))[1].append((configuration, runs))
+    yield from (group for group in groups.values() if len(group[1]) > 1)
+
+
+def _log_means(weights: np.ndarray, samples: Sequence[np.ndarray]) -> Estimate:
+    """A weighted sum of the logarithms of means: the delta method, with Welch's degrees of freedom."""
+    means, runs = np.array([np.mean(times) for times in samples]), np.array([len(times) for times in samples])
+    value = float(weights @ np.log(means))
+    if runs.min() < 2:
+        return Estimate(value)
+    parts = (weights / means) ** 2 * [np.var(times, ddof=1) for times in samples] / runs
+    if not (variance := parts.sum()):
+        return Estimate(value, value, value)
+    freedom = 1 / ((parts / variance) ** 2 / (runs - 1)).sum()
+    reach = float(special.stdtrit(freedom, 1 - TAIL)) * math.sqrt(variance)
+    return Estimate(value, value - reach, value + reach)
+
+
+def _exponential(logarithm: Estimate, factor: float, at_least: bool) -> Estimate:
+    low = factor * math.exp(logarithm.low) if math.isfinite(logarithm.low) else -math.inf
+    high = math.inf if at_least else factor * math.exp(logarithm.high)
+    return Estimate(factor * math.exp(logarithm.value), low, high, at_least)

@@ -1,0 +1,109 @@
+"""Exact running times, for the configurations whose Markov chain is small."""
+
+import math
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from skerry.analysis import chains
+from skerry.analysis.hitting import log_minimum, log_times, probability_within
+from skerry.inputs.errors import InputError
+
+Settings = Mapping[str, Any]
+MAX_SIZE = 2000
+TIES_ACCEPTED = {"offspring": 1.0, "random": 0.5}
+# The values by number of ones, which runs from 0 to n.
+UNITATIONS: dict[str, Callable[[np.ndarray, int, Settings], np.ndarray]] = {
+    "onemax": lambda ones, n, settings: ones,
+    "twomax": lambda ones, n, settings: np.maximum(ones, n - ones),
+    "jump": lambda ones, n, settings: np.where(
+        (ones == n) | (ones <= n - settings["problem.k"]), ones + settings["problem.k"], n - ones
+    ),
+    "unitation": lambda ones, n, settings: np.array(settings["problem.values"]),
+}
+
+
+class NoExactAnswer(InputError):
+    """The message says why."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"no exact answer: {reason}")
+
+
+@dataclass(frozen=True)
+class Exact:
+    expected_generations: float  # Without a budget; inf if a run may never meet the goal.
+    success_probability: float | None  # Within the budget of generations or evaluations, if there is one.
+
+
+def exact(settings: Settings) -> Exact:
+    """What theory says of a configuration, given its `settings`."""
+    chain, islands, budget = _chain(settings), settings["islands.count"], _budget(settings)
+    expected = _expected(chain, islands)
+    return Exact(expected, None if budget is None else probability_within(chain, budget, islands) + 0.0)
+
+
+def _expected(chain: chains.Chain, islands: int) -> float:
+    if (times := log_times(chain)) is None:
+        return math.inf  # Every state can be reached, and by all islands at once.
+    logarithm = log_minimum(chain, times, islands)
+    if math.isnan(logarithm):
+        raise NoExactAnswer(
+            f"the expectation is finite, but an island can be trapped for about {_power(times.max())} "
+            "generations, too long for floats to give the minimum over islands"
+        )
+    if logarithm > math.log(sys.float_info.max):
+        raise NoExactAnswer(f"the expectation is finite, about {_power(logarithm)}, but exceeds a float")
+    return math.exp(logarithm)
+
+
+def _power(logarithm: float) -> str:
+    return f"10^{logarithm / math.log(10):.1f}"
+
+
+def _budget(settings: Settings) -> int | None:
+    budgets = [settings["stop.generations"]]
+    if (evaluations := settings["stop.evaluations"]) is not None:
+        budgets.append((evaluations - 1) // settings["islands.count"])  # Generation 0 counts too.
+    return min((budget for budget in budgets if budget is not None), default=None)
+
+
+def _chain(settings: Settings) -> chains.Chain:
+    def require(key: str, *known: object) -> None:
+        if settings.get(key) not in known:
+            choices = " or ".join("unset" if each is None else str(each) for each in known)
+            raise NoExactAnswer(f"{key} is {settings.get(key)}, and would have to be {choices}")
+
+    if any(key.startswith("islands.group.") for key in settings):
+        raise NoExactAnswer("the islands are in groups, and would have to be alike")
+    require("problem.name", *UNITATIONS, "leadingones", "oneminmax")
+    name = settings["problem.name"]
+    n = len(settings["problem.values"]) - 1 if name == "unitation" else settings["problem.n"]
+    if n > MAX_SIZE:
+        raise NoExactAnswer(f"n is {n}, and would have to be at most {MAX_SIZE}")
+    require("algorithm.name", *(["semo"] if name == "oneminmax" else ["ea", "rls"]))
+    require("algorithm.mutation", "flip")
+    if name == "oneminmax":
+        require("algorithm.parent_selection", "uniform")
+        require("stop.goal", "pareto-front")
+        require("islands.count", 1)  # Several islands meet the goal with the union of their fronts.
+        return chains.one_min_max(n)
+    require("algorithm.mu", 1)
+    require("algorithm.lambda", 1)
+    require("algorithm.diversity", "none")
+    require("algorithm.tie_break", *TIES_ACCEPTED)
+    require("algorithm.max_age", None)
+    require("stop.goal", "optimum")
+    if settings["islands.count"] > 1:
+        require("islands.topology", "none")
+    rate = settings.get("algorithm.mutation_rate")
+    target = math.inf if settings["stop.target"] is None else settings["stop.target"]
+    if name == "leadingones":
+        return chains.leading_ones(n, min(target, n), rate)
+    values = UNITATIONS[name](np.arange(n + 1), n, settings)
+    return chains.unitation(
+        values, min(target, values.max()), rate, TIES_ACCEPTED[settings["algorithm.tie_break"]]
+    )
