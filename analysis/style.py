@@ -8,6 +8,8 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 # Okabe and Ito's colours for colour-blind readers, with grey for their yellow, which fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
@@ -31,7 +33,7 @@ def new_panels(
     """A figure with rows of panels, each row of this height."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure((WIDTH, rows * height), layout="constrained")
+    figure = Figure((WIDTH, rows * height), layout=ConstrainedLayoutEngine(hspace=0.06))
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for axes in panels:
         axes.set(xlabel=x_name, ylabel=y_name, axisbelow=True)
@@ -49,6 +51,14 @@ def line_style(index: int) -> dict[str, Any]:
         "markersize": 5,
         "linewidth": 1.6,
     }
+
+
+def count_generations(axes: Axes) -> None:
+    """Mark a linear x-axis with 250k and 1M, in place of a factor in its corner."""
+    axes.xaxis.set(
+        major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True),
+        major_formatter=EngFormatter(sep=""),
+    )
 
 
 def add_legend(figure: Figure) -> None:

@@ -87,6 +87,25 @@ def export_command(result: Path, form: str, table: str) -> None:
         click.echo(f"skerry: {result} is incomplete: {finished:,} of {loaded.planned_runs:,} runs", err=True)
 
 
+@skerry.command("report")
+@click.argument("result", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HTML file to write.")
+@click.option("--figures", type=FILE, metavar="DIR", help="Also save each figure in this folder.")
+@click.option(
+    "--figure-format", type=click.Choice(["pdf", "png"], case_sensitive=False), help="pdf (default) or png."
+)
+def report_command(result: Path, output: Path, figures: Path | None, figure_format: str | None) -> None:
+    """Write the statistics and plots of RESULT as one HTML file."""
+    from skerry.analysis import report
+
+    if figure_format and not figures:
+        raise InputError("--figure-format has no effect without --figures DIR; add that, or leave it out")
+    report(result, output, figures=figures, figure_format=figure_format or "pdf")
+    click.echo(
+        f"The report is in {output}" + (f", and its figures in {figures}" if figures else ""), err=True
+    )
+
+
 @skerry.command("merge")
 @click.argument("results", type=FILE, nargs=-1, required=True)
 @click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file to write.")

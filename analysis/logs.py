@@ -1,0 +1,55 @@
+"""Bounded samples of a result's logs, which can be far larger than memory."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from skerry.results import Result
+
+MOST_RUNS = 100
+MOST_ROWS = 1_500_000
+
+
+def each_run(result: Result, table: str, configuration: int) -> Iterator[tuple[np.void, np.ndarray]]:
+    """The outcome of each finished run, with its rows of a table."""
+    for batch in result.batches(["runs", table], configuration):
+        runs, rows = batch.tables["runs"], batch.tables[table]
+        bounds = [*np.searchsorted(rows["run"], runs["run"]), len(rows)]
+        for outcome, (start, end) in zip(runs, itertools.pairwise(bounds), strict=True):
+            yield outcome, rows[start:end]
+
+
+def first_runs(result: Result, table: str, configuration: int) -> Iterator[tuple[np.void, np.ndarray]]:
+    """Like `each_run`, but only as many as can be read in a moment."""
+    read = 0
+    for outcome, rows in itertools.islice(each_run(result, table, configuration), MOST_RUNS):
+        yield outcome, rows
+        read += len(rows)
+        if read >= MOST_ROWS:
+            return
+
+
+def sample_note(used: Sequence[int], available: Sequence[int]) -> str:
+    """Which runs of each configuration were used, in words."""
+    if list(used) == list(available):
+        return "the only run" if max(used) == 1 else "all runs"
+    if max(used) == 1:
+        return "the first run"
+    return f"the first {min(used)}{f' to {max(used)}' if max(used) > min(used) else ''} runs"
+
+
+def held_note(dynamic: bool, thinned: bool) -> str:
+    """Why a value that holds until the next row of a trajectory may be out of date, in words."""
+    oscillation = "The log may leave out quick oscillations of the fitness. " * dynamic
+    return (oscillation + "The log was thinned, so some changes show late." * thinned).strip()
+
+
+def resampled(rows: np.ndarray, column: str, times: np.ndarray) -> np.ndarray:
+    """A run's trajectories as a matrix of islands by times, which rise from 0.
+
+    A value holds until the island's next row, and the last one for ever.
+    """
+    cells = rows["island"].astype(np.int64) * len(times) + np.searchsorted(times, rows["generation"])
+    islands = int(rows["island"][-1]) + 1
+    return np.repeat(rows[column], np.diff(cells, append=islands * len(times))).reshape(islands, len(times))

@@ -1,0 +1,136 @@
+"""Plots of how runs ended: whether they met the goal, when, and with what fitness."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from skerry.analysis import style
+from skerry.analysis.choosing import Wanted, choose, coverage, name_of
+from skerry.analysis.curves import ecdf
+from skerry.analysis.estimates import Estimate
+from skerry.analysis.exact_values import EXACT_LOOK, LARGEST, exact_values
+from skerry.analysis.samples import has_goal
+from skerry.analysis.summaries import Row
+from skerry.results import Result
+
+MOST_ROWS = 32
+
+
+def success_rates(result: Result, configurations: Wanted = None) -> Figure:
+    """The share of runs that met the goal, beside the exact probability where theory has it."""
+    rows = choose(result, configurations, _timed, "with a goal", MOST_ROWS)
+    figure, axes = _listing(rows, "runs that met the goal")
+    _estimates(axes, [row.success for row in rows.values()])
+    exact = exact_values(result)
+    _exact(axes, [exact.of(number).success for number in rows])
+    axes.set_xlim(-0.03, 1.03)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    style.add_legend(figure)
+    style.add_note(figure, "With 95% confidence intervals.", coverage(result, rows))
+    return figure
+
+
+def mean_times(result: Result, configurations: Wanted = None) -> Figure:
+    """The mean generations to the goal, beside the exact expectation where theory has it."""
+    rows = choose(result, configurations, _timed, "with a goal", MOST_ROWS)
+    figure, axes = _listing(rows, "mean generations to the goal")
+    means, exact = [row.mean for row in rows.values()], exact_values(result)
+    _estimates(axes, means)
+    expected = [exact.of(number).generations for number in rows]
+    _exact(axes, [value if value < LARGEST else np.nan for value in expected])
+    values = [value for value in [*(each.value for each in means), *expected] if value < LARGEST]
+    if 0 < 10 * min(values) < max(values):
+        axes.set_xscale("log")
+    else:
+        axes.set_xlim(left=0)
+        style.count_generations(axes)
+    style.add_legend(figure)
+    endless = "The table has exact means too large to draw." if (np.array(expected) >= LARGEST).any() else ""
+    style.add_note(figure, "With 95% confidence intervals.", endless, coverage(result, rows))
+    return figure
+
+
+def running_times(result: Result, configurations: Wanted = None) -> Figure:
+    """The empirical distribution of the generations to the goal."""
+    rows = choose(result, configurations, _timed, "with a goal")
+    figure, axes = style.new_figure("generations", "runs that have met the goal")
+    curves = [ecdf(result, number) for number in rows]
+    ends = [result.table("runs", number)["generations"].max() for number in rows]
+    for index, (row, (times, shares), end) in enumerate(zip(rows.values(), curves, ends, strict=True)):
+        x, y = np.concatenate([[0], times, [end]]), np.concatenate([[0], shares, [shares.max(initial=0)]])
+        look = style.line_style(index)
+        axes.plot(
+            x,
+            y,
+            drawstyle="steps-post",
+            markevery=[-1],
+            label=style.plain(name_of(row.configuration)),
+            **look,
+        )
+    first = min((times[0] for times, _ in curves if len(times)), default=0)
+    if first and max(ends) > 10 * first:
+        axes.set_xscale("log")
+        axes.set_xlim(left=first / 1.5)
+    else:
+        axes.set_xlim(left=0)
+        style.count_generations(axes)
+    axes.set_ylim(-0.03, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    style.add_legend(figure)
+    style.add_note(figure, "A line ends with the longest run.", coverage(result, rows))
+    return figure
+
+
+def final_fitness(result: Result, configurations: Wanted = None) -> Figure:
+    """The distribution of the runs' best fitness."""
+    rows = choose(
+        result, configurations, lambda row: row.configuration.objectives == 1, "with one objective", MOST_ROWS
+    )
+    lower = all(row.configuration.minimize for row in rows.values())
+    figure, axes = _listing(rows, "best fitness of a run" + " (lower is better)" * lower)
+    values = [result.table("runs", number)["best_fitness"] for number in rows]
+    least, low, middle, high, most = np.transpose(
+        [np.quantile(each, [0, 0.25, 0.5, 0.75, 1], method="nearest") for each in values]
+    )
+    places, colour = np.arange(len(rows)), style.PALETTE[0]
+    axes.hlines(places, least, most, color=colour, linewidth=1, label="range")
+    axes.hlines(places, low, high, color=colour, linewidth=8, alpha=0.45, label="quartiles")
+    axes.plot(middle, places, "o", color=colour, label="median")
+    style.add_legend(figure)
+    style.add_note(figure, coverage(result, rows))
+    return figure
+
+
+def _timed(row: Row) -> bool:
+    return has_goal(row.configuration)
+
+
+def _listing(rows: dict[int, Row], name: str) -> tuple[Figure, Axes]:
+    """Axes with a line for each configuration, from the top down."""
+    names = [style.plain(name_of(row.configuration), 44) for row in rows.values()]
+    lines = max(each.count("\n") for each in names)
+    figure, axes = style.new_figure(name, "configuration", 1.1 + (0.23 + 0.15 * lines) * len(rows))
+    axes.set_yticks(range(len(rows)), names)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    return figure, axes
+
+
+def _estimates(axes: Axes, estimates: Sequence[Estimate]) -> None:
+    value, low, high = np.transpose([(each.value, each.low, each.high) for each in estimates])
+    bound, places = np.array([each.at_least for each in estimates]), np.arange(len(estimates))
+    known = np.isfinite(high - low)
+    axes.hlines(places[known], low[known], high[known], color=style.PALETTE[0])
+    if not bound.all():
+        axes.plot(value[~bound], places[~bound], "o", color=style.PALETTE[0], markersize=5, label="measured")
+    if bound.any():
+        axes.plot(
+            value[bound], places[bound], ">", color=style.PALETTE[1], label="lower bound:\nruns were cut off"
+        )
+
+
+def _exact(axes: Axes, values: Sequence[float]) -> None:
+    if np.isfinite(values).any():
+        axes.plot(values, range(len(values)), label="exact", **EXACT_LOOK)

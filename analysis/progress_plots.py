@@ -1,0 +1,102 @@
+"""Plots of a measure over time, across runs."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from skerry.analysis import style
+from skerry.analysis.choosing import Wanted, choose, coverage, name_of
+from skerry.analysis.logs import first_runs, held_note, resampled, sample_note
+from skerry.analysis.summaries import Row
+from skerry.results import Result
+
+POINTS = 160
+
+
+def fitness_over_time(result: Result, configurations: Wanted = None) -> Figure:
+    """The best fitness on any island."""
+    rows = choose(result, configurations, lambda row: _logged(row, 1), "with trajectories and one objective")
+    lower = all(row.configuration.minimize for row in rows.values())
+    name = "best fitness (lower is better)" if lower else "best fitness"
+
+    def best(row: Row, islands: np.ndarray) -> np.ndarray:
+        return islands.min(axis=0) if row.configuration.minimize else islands.max(axis=0)
+
+    return _over_time(result, rows, "best_fitness", name, best, "The best of all islands.")
+
+
+def diversity_over_time(result: Result, configurations: Wanted = None) -> Figure:
+    """The mean number of positions in which two members of an island differ."""
+
+    def fits(row: Row) -> bool:
+        sizes = [value for key, value in row.configuration.settings.items() if key.endswith(".mu")]
+        return _logged(row, 2) or (_logged(row, 1) and max(sizes, default=1) > 1)
+
+    rows = choose(result, configurations, fits, "with trajectories and several members on an island")
+    note = "The positions in which two members of an island differ, as a mean over pairs and islands."
+    return _over_time(result, rows, "mean_distance", "mean distance", lambda _, x: x.mean(axis=0), note)
+
+
+def hypervolume_over_time(result: Result, configurations: Wanted = None) -> Figure:
+    """The largest hypervolume of any island's front."""
+    rows = choose(result, configurations, lambda row: _logged(row, 2), "with trajectories and two objectives")
+    note = "The largest of any one island's front."
+    return _over_time(result, rows, "hypervolume", "hypervolume", lambda _, x: x.max(axis=0), note)
+
+
+def _logged(row: Row, objectives: int) -> bool:
+    return row.configuration.settings["log.trajectories"] and row.configuration.objectives == objectives
+
+
+def _over_time(
+    result: Result,
+    rows: dict[int, Row],
+    column: str,
+    name: str,
+    over_islands: Callable[[Row, np.ndarray], np.ndarray],
+    note: str,
+) -> Figure:
+    figure, axes = style.new_figure("generation", name)
+    used, halfway, ends, thinned = [], [], [], False
+    dynamic = any(row.configuration.dynamic for row in rows.values())
+    for index, (number, row) in enumerate(rows.items()):
+        last = int(result.table("runs", number)["generations"].max())
+        times = np.unique(np.round([np.linspace(0, last, POINTS), np.geomspace(1, last + 1, POINTS) - 1]))
+        curves = []
+        for outcome, log in first_runs(result, "trajectories", number):
+            curves.append(over_islands(row, resampled(log, column, times)))
+            thinned |= bool(outcome["trajectories_thinned"])
+        low, middle, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
+        look = style.line_style(index)
+        marks = (0.015 * index, 0.12) if len(times) > 1 else None
+        axes.plot(
+            times,
+            middle,
+            drawstyle="steps-post",
+            markevery=marks,
+            label=style.plain(name_of(row.configuration)),
+            **look,
+        )
+        axes.fill_between(times, low, high, step="post", color=look["color"], alpha=0.15, linewidth=0)
+        used.append(len(curves))
+        change = np.abs(middle - middle[0])
+        halfway.append(times[np.argmax(change >= change.max() / 2)])
+        ends.append(last)
+    # A linear axis would hide progress that is mostly early. A function that changes keeps a steady pace.
+    if max(halfway) < max(ends) / 20 and not dynamic:
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    else:
+        style.count_generations(axes)
+    axes.set_xlim(left=0)
+    sample = sample_note(used, [row.runs for row in rows.values()])
+    spread = f"Median and quartiles of {sample}; one that has ended keeps its last value."
+    style.add_legend(figure)
+    style.add_note(
+        figure,
+        note,
+        spread if max(used) > 1 else f"From {sample}.",
+        held_note(dynamic, thinned),
+        coverage(result, rows),
+    )
+    return figure

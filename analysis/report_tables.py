@@ -1,0 +1,133 @@
+"""The tables of a report. Each function returns pieces of HTML, or none if it has nothing to say."""
+
+import math
+
+from skerry.analysis import page
+from skerry.analysis.choosing import finished, name_of, short_labels
+from skerry.analysis.comparisons import pairwise
+from skerry.analysis.estimates import Estimate
+from skerry.analysis.exact_values import exact_values
+from skerry.analysis.scaling import exponents, speedups
+from skerry.analysis.summaries import Summary
+from skerry.results import Result
+
+MOST_ROWS = 1000
+MOST_COMPARED = 24  # The pairs of more configurations are too many to read.
+MOST_CHARACTERS = 100_000
+
+
+def overview(result: Result) -> list[str]:
+    """The summary, with exact values beside the measured ones."""
+    if not (rows := finished(result)):
+        return [page.paragraph("Incomplete: no run has finished yet.")]
+    summary, exact = Summary(list(rows.values()), result.planned_runs), exact_values(result)
+    columns, notes = list(zip(*summary.cells(), strict=True)), summary.notes()
+    answers = [exact.of(number) for number in rows]
+    beside = {
+        "success": ("exact success", *(_exact(100 * each.success, "%") for each in answers)),
+        "mean generations": ("exact mean", *(_exact(each.generations) for each in answers)),
+    }
+    columns = [each for column in columns for each in (column, beside.get(column[0], ())) if any(each[1:])]
+    if exact.answers:
+        notes.append("Exact values come from the Markov chain; the mean is that of runs without a budget.")
+    if exact.untried:
+        notes.append(
+            f"They were not sought for the {exact.untried:,} costliest configurations: use skerry theory."
+        )
+    heading, *lines = map(list, zip(*columns, strict=True))
+    return _table(heading, lines, " ".join(notes))
+
+
+def growth(result: Result) -> list[str]:
+    lines = [
+        [
+            short_labels(fit.labels) or "all",
+            f"{fit.sizes[0]:,} to {fit.sizes[-1]:,}",
+            _estimate(fit.exponent),
+            ", ".join(map(str, fit.left_out)) or "none",
+        ]
+        for fit in exponents(result)
+        if fit.exponent
+    ]
+    note = (
+        "The b of mean generations ≈ a · nᵇ, fitted without sizes at which runs were cut off. "
+        "Its 95% interval covers the noise of the means; it does not say that they follow a power law."
+    )
+    return _table(["configurations", "n", "exponent", "sizes left out"], lines, note)
+
+
+def gains(result: Result) -> list[str]:
+    lines = [
+        [
+            name_of(each.configuration),
+            str(each.baseline.islands),
+            *map(_estimate, (each.speedup, each.efficiency)),
+        ]
+        for each in speedups(result)
+        if each.configuration is not each.baseline
+    ]
+    note = (
+        "Speed-up is the ratio of mean generations, and efficiency is that divided by the ratio of islands."
+    )
+    return _table(["configuration", "against islands", "speed-up", "efficiency"], lines, note)
+
+
+def comparisons(result: Result) -> list[str]:
+    if len(finished(result)) > MOST_COMPARED:
+        return [page.paragraph(f"Pairs are compared here only among up to {MOST_COMPARED} configurations.")]
+    lines = [
+        [
+            name_of(pair.first),
+            name_of(pair.second),
+            pair.measure.replace("_", " "),
+            f"{pair.effect:.2f}",
+            f"{pair.adjusted:.2g}" if pair.adjusted >= 1e-10 else "< 1e-10",
+        ]
+        for pair in pairwise(result)
+    ]
+    note = (
+        "A is the chance that a run of the first beats one of the second, with ties as half. "
+        "p is from the two-sided Mann–Whitney test, adjusted over all pairs by Holm's method."
+    )
+    return _table(["first", "second", "compared by", "A", "p"], lines, note)
+
+
+def experiment(result: Result) -> list[str]:
+    """What it takes to repeat it."""
+    header = result.header
+    common = [
+        f"{key} = {_cut(str(value), 200)}"
+        for key, value in result.configurations[0].settings.items()
+        if value is not None and all(each.settings.get(key) == value for each in result.configurations)
+    ]
+    return [
+        page.preformatted(_cut(header.experiment, MOST_CHARACTERS)),
+        page.table([["seed", *header.versions], [header.seed, *header.versions.values()]]),
+        page.paragraph("The settings that all configurations share, with defaults and formulas resolved:"),
+        page.preformatted("\n".join(common)),
+    ]
+
+
+def _table(heading: list[str], lines: list[list[str]], note: str) -> list[str]:
+    if len(lines) > MOST_ROWS:
+        note += f" These are the first {MOST_ROWS:,} of {len(lines):,} rows."
+    shown = [[_cut(text, 200) for text in line] for line in lines[:MOST_ROWS]]
+    return [page.table([heading, *shown]), page.paragraph(note)] if lines else []
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[:length]}… (the result file has the rest)"
+
+
+def _exact(value: float, unit: str = "") -> str:
+    if not math.isfinite(value):
+        return "infinite" if value > 0 else ""
+    return f"{value:.0f}" if 1e5 <= value < 1e10 else f"{value:.6g}{unit}"
+
+
+def _estimate(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return "unknown"
+    if estimate.at_least or math.isinf(estimate.low):
+        return f"{'> ' * estimate.at_least}{estimate.value:.3g}"
+    return f"{estimate.value:.3g} [{estimate.low:.3g}, {estimate.high:.3g}]"

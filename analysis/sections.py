@@ -1,0 +1,56 @@
+"""What a report holds, and in which order."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+from matplotlib.figure import Figure
+
+from skerry.analysis import page, plots, report_tables
+from skerry.analysis.choosing import finished
+from skerry.analysis.exact_values import exact_values
+from skerry.results import Result
+
+Part = Callable[[Result], Figure | list[str]]
+SECTIONS: dict[str, list[Part]] = {
+    "Summary": [report_tables.overview],
+    "Outcomes": [plots.success_rates, plots.final_fitness],
+    "Running times": [plots.running_times, plots.mean_times],
+    "Scaling": [plots.scaling_with_n, report_tables.growth, plots.scaling_with_islands, report_tables.gains],
+    "Progress": [plots.fitness_over_time, plots.hypervolume_over_time, plots.diversity_over_time],
+    "Islands": [plots.islands_over_time, plots.accepted_migrations],
+    "Pareto fronts": [plots.pareto_fronts],
+    "Comparisons": [report_tables.comparisons],
+    "The experiment": [report_tables.experiment],
+}
+
+
+def lead(result: Result) -> str:
+    runs, count = sum(row.runs for row in finished(result).values()), len(result.configurations)
+    planned = f" of {result.planned_runs:,}" if runs < result.planned_runs else ""
+    return page.paragraph(
+        f"{runs:,}{planned} run{'s' * (result.planned_runs > 1)} "
+        f"in {count:,} configuration{'s' * (count > 1)}, seed {result.seed}."
+    )
+
+
+def contents(result: Result) -> Iterator[tuple[str, str, Figure | list[str]]]:
+    """The heading and name of each part that fits, with its figure or its pieces of HTML."""
+    dull = _dull(result)
+    for heading, parts in SECTIONS.items():
+        for part in parts:
+            with contextlib.suppress(plots.NothingToPlot):
+                if part not in dull and (content := part(result)):
+                    yield heading, part.__name__, content
+
+
+def _dull(result: Result) -> set[Part]:
+    """The plots that would add nothing to the table."""
+    rows, fitness = finished(result).values(), result.runs["best_fitness"]
+    all_met, none_met = (all(row.success.value == share for row in rows) for share in (1, 0))
+    dull: dict[Part, bool] = {
+        plots.success_rates: all_met,
+        plots.final_fitness: all_met or bool((fitness == fitness[0]).all()),
+        plots.running_times: none_met,
+        plots.mean_times: (none_met or len(rows) == 1) and not exact_values(result).answers,
+    }
+    return {plot for plot, is_dull in dull.items() if is_dull}
