@@ -3,15 +3,20 @@ BIN := .venv/bin
 PACKAGES := $(shell sed -n 's/^ *skerry\.[a-z]* = //p' setup.cfg)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test test-install lint bench install clean
+.PHONY: demo test test-browser test-install lint bench install clean
 
 demo: install
 	$(BIN)/skerry run examples/lolz.toml -o demo.h5 -n 2 --force
+	$(BIN)/skerry report demo.h5 -o demo.html
 
 # tests/ranks runs on real ranks, where pytest-mpi would otherwise skip it.
 test: install
-	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/ranks
+	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/ranks --ignore tests/browser
 	$(BIN)/mpiexec -n 4 $(BIN)/pytest -q --with-mpi -p no:cacheprovider tests/ranks
+
+# Needs chromium on the PATH.
+test-browser: install
+	$(BIN)/pytest -q tests/browser
 
 test-install: install
 	tests/install.sh
@@ -35,4 +40,4 @@ install: .venv/installed
 	touch $@
 
 clean:
-	rm -rf .venv build *.egg-info demo.h5*
+	rm -rf .venv build *.egg-info demo.h5* demo.html
