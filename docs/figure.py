@@ -1,0 +1,30 @@
+"""Draw the README's figure. After `make demo`: python docs/figure.py demo.h5 docs/lolz.png"""
+
+import sys
+
+from skerry.analysis import plots, summary
+from skerry.results import load
+
+STORIES = {
+    "none": "No migration: each island gets stuck",
+    "ring": "Ring: neighbours come to the rescue",
+    "complete": "Complete graph: all get stuck at once",
+}
+
+source, output = sys.argv[1:]
+result = load(source)
+rows = {row.configuration.labels["islands.topology"]: row for row in summary(result).rows}
+numbers = [result.configurations.index(rows[name].configuration) for name in STORIES]
+figure = plots.islands_over_time(result, numbers, columns=3)
+for axes, (name, story) in zip(figure.axes, STORIES.items(), strict=False):
+    row = rows[name]
+    solved = f"{row.success.value:.0%} of {row.runs} runs find the optimum"
+    axes.set_title(solved, fontsize=10, fontweight="bold")
+    axes.annotate(story, (0.5, 1.14), xycoords="axes fraction", ha="center", fontsize=10)
+    axes.set_ylabel("island" if name == "none" else "")
+figure.supxlabel(
+    "32 islands on LOLZ, whose optimum is 1000. Each panel shows the first run with the commoner outcome.",
+    fontsize=9,
+)
+figure.set_size_inches(10, 3.2)
+figure.savefig(output, dpi=130)
