@@ -6,6 +6,7 @@ import core
 import families
 import functions
 import mechanisms
+import reports
 
 BENCHMARKS = [
     core.loop,
@@ -16,6 +17,7 @@ BENCHMARKS = [
     mechanisms.clearing,
     families.families,
     functions.own_functions,
+    reports.reports,
 ]
 
 if __name__ == "__main__":
