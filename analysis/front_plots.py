@@ -24,7 +24,8 @@ def pareto_fronts(result: Result, configurations: Wanted = None) -> Figure:
         second = sign * points[:, 1]
         front = np.append(True, second[1:] > np.maximum.accumulate(second)[:-1])
         axes.plot(*points[~front].T, ".", color="#bbbbbb", markersize=3)
-        axes.plot(*points[front].T, **style.line_style(index) | {"linestyle": "none", "markersize": 3.5})
+        look = style.line_style(index)
+        axes.plot(*points[front].T, look["marker"], color=look["color"], markersize=3.5)
         title = f"run {outcome['run']}, {front.sum():,} on the front" + ", minimised" * (sign < 0)
         axes.set_title(f"{style.plain(name_of(row.configuration), 40)}\n{title}", fontsize=10)
     several = any(row.configuration.islands > 1 for row in rows.values())

@@ -80,7 +80,8 @@ def _over_time(
         )
         axes.fill_between(times, low, high, step="post", color=look["color"], alpha=0.15, linewidth=0)
         used.append(len(curves))
-        change = np.abs(middle - middle[0])
+        finite = np.isfinite(middle)
+        change = np.abs(np.where(finite, middle - middle[finite][:1].sum(), 0))
         halfway.append(times[np.argmax(change >= change.max() / 2)])
         ends.append(last)
     # A linear axis would hide progress that is mostly early. A function that changes keeps a steady pace.

@@ -69,7 +69,7 @@ def gains(result: Result) -> list[str]:
     note = (
         "Speed-up is the ratio of mean generations, and efficiency is that divided by the ratio of islands."
     )
-    return _table(["configuration", "against islands", "speed-up", "efficiency"], lines, note)
+    return _table(["configuration", "baseline islands", "speed-up", "efficiency"], lines, note)
 
 
 def comparisons(result: Result) -> list[str]:

@@ -66,6 +66,8 @@ def add_legend(figure: Figure) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if handles:
         figure.legend(handles, labels, loc="outside right upper", frameon=False, fontsize=9, handlelength=3)
+        lines = sum(label.count("\n") + 1.5 for label in labels)
+        figure.set_figheight(max(figure.get_figheight(), 0.16 * lines + 0.3))
 
 
 def add_note(figure: Figure, *sentences: str) -> None:

@@ -33,7 +33,7 @@ def accepted_migrations(result: Result, configurations: Wanted = None) -> Figure
         islands, topology = row.configuration.islands, result.header.topologies[row.configuration.topology]
         accepted, title = (
             _matrix(islands, *np.zeros((2, 0), int)),
-            style.plain(name_of(row.configuration), 40),
+            style.plain(name_of(row.configuration)),
         )
         if row.configuration.settings["log.migrations"]:
             used.append(0)
@@ -93,7 +93,8 @@ def _draw_graph(
             *start.T, *step.T, color=tints, angles="xy", scale_units="xy", scale=1, units="xy", width=width
         )
     axes.scatter(
-        *places.T,
+        places[:, 0],
+        places[:, 1],
         s=min(140, 1900 / islands),
         facecolor="white",
         edgecolor=style.GREY,
@@ -113,7 +114,7 @@ def _places(islands: int, edges: np.ndarray) -> np.ndarray:
     graph = nx.empty_graph(islands)
     graph.add_edges_from(edges.tolist())
     shaped = (
-        nx.is_connected(graph) and max(dict(graph.degree).values()) > 2 and len(graph.edges) < 2 * islands
+        nx.is_connected(graph) and max(dict(graph.degree).values()) > 2 and len(graph.edges) <= 2 * islands
     )
     layout = nx.kamada_kawai_layout(graph) if shaped else nx.circular_layout(graph)
     return np.array([layout[island] for island in range(islands)])

@@ -58,6 +58,14 @@ CASES = {
         "success_rates final_fitness running_times mean_times scaling_with_n scaling_with_islands "
         "fitness_over_time islands_over_time",
     ),
+    "infinite values": (
+        {
+            "problem": {"name": "python", "n": 8, "function": lambda x: x.sum() if x.sum() > 5 else -np.inf},
+            "islands": RING,
+            "stop": {"generations": 5},
+        },
+        "final_fitness fitness_over_time islands_over_time accepted_migrations",
+    ),
     "two objectives": (
         {"problem": {"name": "lotz", "n": 8}, "algorithm": {"name": "semo"}, "islands": RING},
         "running_times hypervolume_over_time diversity_over_time islands_over_time "
