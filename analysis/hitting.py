@@ -11,7 +11,7 @@ NEGLIGIBLE = -40.0  # A term smaller by this logarithm does not change a float.
 TINY = 1e-300  # Matrix powers drop smaller probabilities.
 HORIZON = 1e280  # Up to this time, what they drop adds up to nothing.
 SAMPLES = 128  # For each doubling of time.
-TOLERANCE = 1e-13
+TOLERANCE = 1e-11
 
 
 def log_times(chain: Chain) -> np.ndarray | None:
@@ -82,7 +82,7 @@ def log_minimum(chain: Chain, times: np.ndarray, copies: int) -> float:
             power, held = _squared(power)
             shares, times, outcomes = shares[held], times[held], outcomes[held]
             power, stride = power[np.ix_(held, held)], 2 * stride
-            if not _has_mixed(power):
+            if not _is_memoryless(power, times):
                 continue
             # What remains is geometric, so the minimum is too.
             mean = ahead - rest
@@ -112,11 +112,13 @@ def _squared(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return square, square.any(axis=0)
 
 
-def _has_mixed(power: np.ndarray) -> bool:
-    """Whether a chain that is short of the goal has forgotten where it was."""
+def _is_memoryless(power: np.ndarray, times: np.ndarray) -> bool:
+    """Whether a chain that is short of the goal after a stride has as long to go, wherever it began."""
     rows = power[:-1, :-1][power[:-1, :-1].any(axis=1)]
-    rows /= rows.sum(axis=1, keepdims=True)
-    return bool(len(rows) and np.abs(rows - rows[0]).max() < TOLERANCE)
+    if not len(rows):
+        return False
+    ahead = rows @ np.exp(times[:-1] - times.max()) / rows.sum(axis=1)
+    return bool(np.ptp(ahead) < TOLERANCE * ahead.min())
 
 
 def _log_rest(rest: np.ndarray, done: np.ndarray) -> np.ndarray:

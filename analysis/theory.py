@@ -1,16 +1,18 @@
 """Exact running times, for the configurations whose Markov chain is small."""
 
+import csv
 import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
 from skerry.analysis import chains
 from skerry.analysis.hitting import log_minimum, log_times, probability_within
 from skerry.inputs.errors import InputError
+from skerry.results.export import as_text
 
 Settings = Mapping[str, Any]
 MAX_SIZE = 2000
@@ -29,9 +31,6 @@ UNITATIONS: dict[str, Callable[[np.ndarray, int, Settings], np.ndarray]] = {
 class NoExactAnswer(InputError):
     """The message says why."""
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(f"no exact answer: {reason}")
-
 
 @dataclass(frozen=True)
 class Exact:
@@ -44,6 +43,21 @@ def exact(settings: Settings) -> Exact:
     chain, islands, budget = _chain(settings), settings["islands.count"], _budget(settings)
     expected = _expected(chain, islands)
     return Exact(expected, None if budget is None else probability_within(chain, budget, islands) + 0.0)
+
+
+def write_answers(answers: list[tuple[dict[str, Any], Exact]], stream: TextIO) -> None:
+    """Labelled answers as CSV, with the digits that rounding errors leave alone."""
+    titles = ["expected_generations"]
+    if any(answer.success_probability is not None for _, answer in answers):
+        titles.append("success_probability")
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(as_text, [*answers[0][0], *titles]))
+    for labels, answer in answers:
+        values = (getattr(answer, title) for title in titles)
+        cells = (
+            "" if each is None else "infinite" if each == math.inf else f"{each:.10g}" for each in values
+        )
+        writer.writerow([*map(as_text, labels.values()), *cells])
 
 
 def _expected(chain: chains.Chain, islands: int) -> float:
@@ -75,15 +89,15 @@ def _chain(settings: Settings) -> chains.Chain:
     def require(key: str, *known: object) -> None:
         if settings.get(key) not in known:
             choices = " or ".join("unset" if each is None else str(each) for each in known)
-            raise NoExactAnswer(f"{key} is {settings.get(key)}, and would have to be {choices}")
+            raise NoExactAnswer(f"no exact answer with {key} = {settings.get(key)}; it must be {choices}")
 
     if any(key.startswith("islands.group.") for key in settings):
-        raise NoExactAnswer("the islands are in groups, and would have to be alike")
+        raise NoExactAnswer("no exact answer with groups of islands; they must be alike")
     require("problem.name", *UNITATIONS, "leadingones", "oneminmax")
     name = settings["problem.name"]
     n = len(settings["problem.values"]) - 1 if name == "unitation" else settings["problem.n"]
     if n > MAX_SIZE:
-        raise NoExactAnswer(f"n is {n}, and would have to be at most {MAX_SIZE}")
+        raise NoExactAnswer(f"no exact answer with n = {n}; it must be at most {MAX_SIZE}")
     require("algorithm.name", *(["semo"] if name == "oneminmax" else ["ea", "rls"]))
     require("algorithm.mutation", "flip")
     if name == "oneminmax":

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from skerry.launch.api import check, evaluate, run
+    from skerry.launch.api import check, evaluate, run, theory
     from skerry.launch.experiment import Experiment
 
-__all__ = ["Experiment", "check", "evaluate", "run"]
+__all__ = ["Experiment", "check", "evaluate", "run", "theory"]
 
 
 def __getattr__(name: str) -> Any:

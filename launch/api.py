@@ -8,23 +8,27 @@ import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from skerry.inputs.errors import InputError, message_of
 from skerry.inputs.keys import Moment, Section
 from skerry.islands.probe import check_problem
 from skerry.kernels import pack
 from skerry.launch import signals
-from skerry.launch.checks import blaming, lone_problem
+from skerry.launch.checks import blaming, lone_problem, make_plan
 from skerry.launch.experiment import Experiment, ExperimentLike, read_design
 from skerry.launch.job import Job
+from skerry.launch.placement import Machine
 from skerry.launch.spawn import spawn
 from skerry.launch.world import join_world
 from skerry.problems.functions import PairReturned
 from skerry.problems.problem import Problem
 from skerry.results import Result, load
 
-__all__ = ["Experiment", "check", "evaluate", "run"]
+if TYPE_CHECKING:
+    from skerry.analysis.theory import Exact
+
+__all__ = ["Experiment", "check", "evaluate", "run", "theory"]
 MAX_RANKS = 65_536
 
 
@@ -104,6 +108,21 @@ def _value(problem: Problem, text: str, generation: int) -> float | tuple[float,
     x.genes = blank.parse(text)
     value = float(pack(problem).value_of(x, generation))
     return value if problem.objectives == 1 else (value, problem.sign * x.notes.second + 0.0)
+
+
+def theory(
+    experiment: ExperimentLike, *, set: Mapping[str, Any] | None = None
+) -> list[tuple[dict[str, Any], "Exact"]]:
+    """The labels and the exact running time of each configuration."""
+    from skerry.analysis.theory import exact
+
+    design, answers = read_design(experiment, set), []
+    # Theory takes no notice of this budget, and with it the checks let an endless run pass.
+    design.common.setdefault("stop.seconds", 1)
+    for each in make_plan(design, Machine()).header.configurations:
+        with blaming(design, each.labels):
+            answers.append((each.labels, exact(each.settings)))
+    return answers
 
 
 def check(experiment: ExperimentLike, *, set: Mapping[str, Any] | None = None) -> list[str]:

@@ -53,7 +53,8 @@ def blaming(design: Design, labels: Keys | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{design.path or 'experiment'}{where}: {error}") from None
+        error.args = (f"{design.path or 'experiment'}{where}: {error}",)  # A subclass stays what it is.
+        raise error from None
     except MemoryError:
         raise InputError(f"{design.path or 'experiment'}{where}: needs more memory than there is") from None
 
