@@ -2,8 +2,9 @@
 
 import csv
 import itertools
+import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO
 
 import numpy as np
@@ -39,16 +40,37 @@ MEANINGFUL: dict[str, Callable[[Configuration], bool]] = {
     **dict.fromkeys(("second_fitness", "front_size", "hypervolume"), lambda each: each.objectives == 2),
 }
 CELLS_AT_ONCE = 1 << 18
+Column = np.ndarray | list[str] | None  # Numbers, solutions, or nothing where it has no meaning.
 
 
-def export(result: Result, stream: TextIO, table: str = "runs") -> None:
-    """Write a table as CSV."""
-    table = match_name(table, TABLES)
+def export(result: Result, stream: TextIO, table: str = "runs", format: str = "csv") -> None:
+    """Write a table as CSV or JSON."""
+    WRITERS[match_name(format, WRITERS)](result, stream, match_name(table, TABLES))
+
+
+def _write_csv(result: Result, stream: TextIO, table: str) -> None:
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(as_text, [*result.configurations[0].labels, *titles(result, table)]))
     for configuration, columns in pieces(result, table):
         labels = (itertools.repeat(as_text(label)) for label in configuration.labels.values())
-        writer.writerows(zip(*labels, *columns, strict=False))
+        writer.writerows(zip(*labels, *map(_cells, columns), strict=False))
+
+
+def _write_json(result: Result, stream: TextIO, table: str) -> None:
+    """An array with an object for each row."""
+    names, separator = [*result.configurations[0].labels, *titles(result, table)], "\n"
+    stream.write("[")
+    for configuration, columns in pieces(result, table):
+        labels = map(itertools.repeat, configuration.labels.values())
+        for row in zip(*labels, *map(_cells, columns), strict=False):
+            # JSON has no infinite numbers.
+            cells = (str(cell) if type(cell) is float and not math.isfinite(cell) else cell for cell in row)
+            stream.write(separator + json.dumps(dict(zip(names, cells, strict=True))))
+            separator = ",\n"
+    stream.write("\n]\n")
+
+
+WRITERS = {"csv": _write_csv, "json": _write_json}
 
 
 def number(value: float) -> int | float | None:
@@ -83,7 +105,7 @@ def _has(configuration: Configuration, name: str) -> bool:
     return name not in MEANINGFUL or MEANINGFUL[name](configuration)
 
 
-def pieces(result: Result, table: str) -> Iterator[tuple[Configuration, list[list[Any]]]]:
+def pieces(result: Result, table: str) -> Iterator[tuple[Configuration, list[Column]]]:
     """The table's columns, a bounded number of rows at a time."""
     names, source = _names(result, table), "populations" if table == "fronts" else table
     for batch in result.batches([source, SOLUTIONS[source]] if source in SOLUTIONS else [source]):
@@ -94,21 +116,23 @@ def pieces(result: Result, table: str) -> Iterator[tuple[Configuration, list[lis
         step = max(1, CELLS_AT_ONCE // (width + 16))
         for start in range(0, len(batch.tables[source]), step):
             rows = batch.tables[source][start : start + step]
-            columns: list[list[Any]] = []
+            columns: list[Column] = []
             for name in names:
                 if not _has(configuration, name) or (
                     name == "best_solution" and configuration.objectives == 2
                 ):
-                    columns.append([None] * len(rows))
+                    columns.append(None)
                 elif name.endswith("solution"):
                     stored = batch.tables[SOLUTIONS[source]][start * width : (start + step) * width]
                     columns.append(_solutions(configuration, stored))
                 else:
-                    columns.append(_numbers(rows[name]))
+                    columns.append(rows[name])
             yield configuration, columns
 
 
-def _numbers(column: np.ndarray) -> list[Any]:
+def _cells(column: Column) -> Iterable[Any]:
+    if not isinstance(column, np.ndarray):
+        return column or itertools.repeat(None)
     return list(map(number, column.tolist())) if column.dtype.kind == "f" else column.tolist()
 
 

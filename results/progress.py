@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skerry.inputs.errors import InputError
+from skerry.results.batches import Tables
 from skerry.results.reader import Result
 
 
@@ -17,10 +18,14 @@ class ThinnedWarning(UserWarning):
 class Progress(NamedTuple):
     """For some runs, a row at generation 0 and at each later one that improved on all before it."""
 
-    runs: np.ndarray  # Their rows of the table `runs`.
+    tables: Tables
     run: np.ndarray  # An index into `runs`.
     generation: np.ndarray
     merit: np.ndarray  # The fitness, negated if it is minimised.
+
+    @property
+    def runs(self) -> np.ndarray:
+        return self.tables["runs"]
 
     @property
     def first(self) -> np.ndarray:
@@ -40,18 +45,18 @@ def require_progress(result: Result, configuration: int) -> None:
         raise InputError(f"{result.path}: has no trajectories; run it with log.trajectories = true")
 
 
-def progress(result: Result, configuration: int) -> Iterator[Progress]:
-    """A configuration's progress, a batch of runs at a time."""
+def progress(result: Result, configuration: int, *tables: str) -> Iterator[Progress]:
+    """A configuration's progress, a batch of runs at a time, with any further tables of theirs."""
     require_progress(result, configuration)
     sign, thinned = -1 if result.configurations[configuration].minimize else 1, False
-    for batch in result.batches(["runs", "trajectories"], configuration):
+    for batch in result.batches(["runs", "trajectories", *tables], configuration):
         runs, rows = batch.tables["runs"], batch.tables["trajectories"]
         thinned |= bool(runs["trajectories_thinned"].any())
         # A run's best solution may have been thinned out, or may not have survived.
         run = np.concatenate((rows["run"], runs["run"])) - batch.span.first_run
         generation = np.concatenate((rows["generation"], runs["best_generation"]))
         merit = sign * np.concatenate((rows["best_fitness"], runs["best_fitness"]))
-        yield Progress(runs, *_records(run, generation, merit))
+        yield Progress(batch.tables, *_records(run, generation, merit))
     if thinned:
         message = "trajectories were thinned, so some improvements show late; raise log.detail to keep all"
         warnings.warn(message, ThinnedWarning, stacklevel=3)

@@ -90,6 +90,12 @@ class Result:
         stored = [each.tables[name] for each in self.batches([name], configuration)]
         return chosen.decode(join([np.zeros(0, np.uint8), *stored]))
 
+    def to_pandas(self, table: str = "runs") -> Any:
+        """A table as a data frame, with the columns of its export."""
+        from skerry.results.frames import data_frame  # It builds on this module.
+
+        return data_frame(self, table)
+
     def spans(self) -> list[Span]:
         """The runs that have finished."""
         return [batch.span for batch in self.batches([])]
