@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Comparison(NamedTuple):
 class Pair:
     first: Configuration
     second: Configuration
-    measure: Literal["generations", "best_fitness"]
+    measure: str  # The column of `runs`: generations or best_fitness.
     effect: float  # Above ½ if the first is better.
     p_value: float
     adjusted: float  # By Holm's method, over all pairs of the result.
@@ -48,10 +48,8 @@ def pairwise(result: Result) -> list[Pair]:
     tests = [_test(first, ours, theirs) for (first, ours), (_, theirs) in pairs]
     adjusted = holm(np.array([test.p_value for test in tests])).tolist()
     return [
-        Pair(first, second, "generations" if has_goal(first) else "best_fitness", effect, p_value, corrected)
-        for ((first, _), (second, _)), (p_value, effect), corrected in zip(
-            pairs, tests, adjusted, strict=True
-        )
+        Pair(first, second, _measure(first), test.effect, test.p_value, corrected)
+        for ((first, _), (second, _)), test, corrected in zip(pairs, tests, adjusted, strict=True)
     ]
 
 
@@ -60,6 +58,10 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     order, adjusted = np.argsort(p_values), np.empty(len(p_values))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1))
     return np.minimum(adjusted, 1)
+
+
+def _measure(configuration: Configuration) -> str:
+    return "generations" if has_goal(configuration) else "best_fitness"
 
 
 def _task(configuration: Configuration) -> str:

@@ -1,9 +1,13 @@
 """Curves over a configuration's runs. A configuration is given as itself or by its number."""
 
+import csv
+from typing import TextIO
+
 import numpy as np
 
 from skerry.inputs.errors import InputError
 from skerry.results import Result
+from skerry.results.export import as_text, number
 from skerry.results.header import Configuration
 from skerry.results.progress import progress
 
@@ -13,8 +17,8 @@ POINTS = 1000
 
 def ecdf(result: Result, configuration: int | Configuration) -> Curve:
     """Each generation in which a run met the goal, and the share of all runs that had met it by then."""
-    number, runs = _finished(result, configuration)
-    if result.configurations[number].settings["stop.goal"] == "none":
+    index, runs = _finished(result, configuration)
+    if result.configurations[index].settings["stop.goal"] == "none":
         raise InputError(f"{result.path}: runs without a goal have no running times; use fixed-budget")
     generations, counts = np.unique(runs["generations"][runs["success"] > 0], return_counts=True)
     return generations, counts.cumsum() / len(runs)
@@ -25,11 +29,12 @@ def fixed_target(result: Result, configuration: int | Configuration) -> Curve:
 
     The targets are the values that occurred, or a selection if there are over 2 × POINTS.
     """
-    number, runs = _finished(result, configuration)
-    sign = -1 if result.configurations[number].minimize else 1
+    index, runs = _finished(result, configuration)
+    sign = -1 if result.configurations[index].minimize else 1
     # By level of the best fitness so far: the generations spent there, and the runs that ended there.
-    levels, spent, ended, selected = np.zeros(0), np.zeros(0), np.zeros(0), False
-    for batch in progress(result, number):
+    levels: np.ndarray = np.zeros(0)
+    spent, ended, selected = levels, levels, False
+    for batch in progress(result, index):
         last = batch.last
         until = np.where(last, batch.runs["generations"][batch.run], np.roll(batch.generation, -1))
         merits = np.concatenate((levels, batch.merit))
@@ -48,14 +53,14 @@ def fixed_target(result: Result, configuration: int | Configuration) -> Curve:
 
 def fixed_budget(result: Result, configuration: int | Configuration) -> Curve:
     """Generations, and the mean of the best fitness up to each. A run that has ended keeps its best."""
-    number, runs = _finished(result, configuration)
+    index, runs = _finished(result, configuration)
     end = int(runs["generations"].max())
     budgets = np.arange(min(end, POINTS) + 1)
     if end > POINTS:  # Dense enough for a linear and for a logarithmic axis.
         spaced = np.append(np.linspace(0, end, POINTS // 2)[:-1], np.geomspace(1, end, POINTS // 2)[:-1])
         budgets = np.union1d(spaced.astype(np.int64), [end])
     total, count = np.zeros(len(budgets)), 0
-    for batch in progress(result, number):
+    for batch in progress(result, index):
         # Summed gains would be quicker, but lose small values that come after a huge penalty.
         since = np.searchsorted(budgets, batch.generation)
         lengths = np.where(batch.last, len(budgets), np.roll(since, -1)) - since
@@ -63,15 +68,36 @@ def fixed_budget(result: Result, configuration: int | Configuration) -> Curve:
         for merit, length in zip(np.split(batch.merit, starts), np.split(lengths, starts), strict=True):
             total += np.repeat(merit, length).reshape(-1, len(budgets)).sum(axis=0)
         count += len(batch.runs)
-    return budgets, (-total if result.configurations[number].minimize else total) / count + 0.0
+    return budgets, (-total if result.configurations[index].minimize else total) / count + 0.0
+
+
+CURVES = {
+    "ecdf": (ecdf, "generations", "share"),
+    "fixed-target": (fixed_target, "target", "expected_generations"),
+    "fixed-budget": (fixed_budget, "generations", "mean_best_fitness"),
+}
+
+
+def write_curves(result: Result, stream: TextIO, name: str) -> None:
+    """One of the CURVES as CSV, for each configuration that has finished runs."""
+    curve, *titles = CURVES[name]
+    curves = {
+        index: curve(result, index) for index in sorted({span.configuration for span in result.spans()})
+    }
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(as_text, [*result.configurations[0].labels, *titles]))
+    for index, (xs, ys) in curves.items():
+        labels = list(map(as_text, result.configurations[index].labels.values()))
+        for x, y in zip(xs.tolist(), ys.tolist(), strict=True):
+            writer.writerow([*labels, x if isinstance(x, int) else number(x), number(y)])
 
 
 def _finished(result: Result, configuration: int | Configuration) -> tuple[int, np.ndarray]:
-    number = (
+    index = (
         result.configurations.index(configuration)
         if isinstance(configuration, Configuration)
         else configuration
     )
-    if not len(runs := result.table("runs", number)):
-        raise InputError(f"{result.path}: configuration {number} has no finished runs yet")
-    return number, runs
+    if not len(runs := result.table("runs", index)):
+        raise InputError(f"{result.path}: configuration {index} has no finished runs yet")
+    return index, runs

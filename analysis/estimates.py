@@ -27,13 +27,41 @@ def success_rate(success: np.ndarray) -> Estimate:
     return Estimate(hits / runs, float(low), float(high))
 
 
+def average(values: np.ndarray) -> Estimate:
+    """With Student's interval."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return Estimate(sum(values.tolist()) / len(values))
+    value, spread = float(values.mean()), float((values - values[0]).std(ddof=1))  # 0 if all are equal.
+    reach = float(special.stdtrit(len(values) - 1, 1 - TAIL)) * spread / math.sqrt(len(values))
+    return Estimate(value, value - reach, value + reach)
+
+
 def mean(times: np.ndarray, success: np.ndarray) -> Estimate:
-    """With Student's interval. An unfinished run would have taken longer than it ran."""
-    value, cut_off = float(times.mean()), not success.all()
-    if len(times) < 2:
-        return Estimate(value, at_least=cut_off)
-    reach = float(special.stdtrit(len(times) - 1, 1 - TAIL) * times.std(ddof=1)) / math.sqrt(len(times))
-    return Estimate(value, max(value - reach, 0), math.inf if cut_off else value + reach, cut_off)
+    """An unfinished run would have taken longer than it ran."""
+    found, cut_off = average(times), not success.all()
+    low = max(found.low, 0) if len(times) > 1 else found.low
+    return Estimate(found.value, low, math.inf if cut_off else found.high, cut_off)
+
+
+def ert(times: np.ndarray, success: np.ndarray) -> Estimate:
+    """The expected running time if each cut-off run is restarted, with Fieller's interval for a ratio."""
+    runs, share = len(times), np.count_nonzero(success) / len(times)
+    if not share:
+        return Estimate(math.inf)
+    spent = float(times.mean())
+    if runs < 2:
+        return Estimate(spent)
+    # The interval holds each ratio r for which times − r · success could have the mean 0. With
+    # r = value + d, that is a quadratic inequality in d.
+    value = spent / share
+    noise = (
+        np.cov(times - value * (success > 0), success > 0) * special.stdtrit(runs - 1, 1 - TAIL) ** 2 / runs
+    )
+    if (square := share**2 - noise[1, 1]) <= 0:  # Too few successes to bound it.
+        return Estimate(value, 0.0)
+    centre = -noise[0, 1] / square
+    reach = math.sqrt(centre**2 + noise[0, 0] / square)
+    return Estimate(value, max(float(value + centre - reach), 0), float(value + centre + reach))
 
 
 def quantile(times: np.ndarray, success: np.ndarray, share: float = 0.5) -> Estimate:

@@ -1,10 +1,15 @@
 """A result at a glance: one row per configuration."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from skerry.analysis.estimates import Estimate, mean, quantile, success_rate
-from skerry.analysis.samples import by_configuration
+from skerry.analysis.comparisons import Pair, pairwise
+from skerry.analysis.estimates import Estimate, average, ert, mean, quantile, success_rate
+from skerry.analysis.formatting import aligned, amount, estimate, label, labelled, rate
+from skerry.analysis.samples import by_configuration, has_goal
+from skerry.analysis.scaling import Exponent, Speedup, exponents, speedups
+from skerry.inputs.errors import InputError
 from skerry.results import Result
 from skerry.results.export import number
 from skerry.results.header import Configuration
@@ -20,47 +25,85 @@ class Row:
     mean: Estimate
     median: Estimate
     best_fitness: float
+    ert: Estimate
+    mean_fitness: Estimate  # Of each run's best.
+    quantiles: dict[float, Estimate]
+    speedup: Speedup | None
+
+    @property
+    def timed(self) -> bool:
+        return has_goal(self.configuration)
+
+    @property
+    def cut_off(self) -> bool:
+        return self.timed and self.mean.at_least
 
 
 @dataclass(frozen=True, repr=False)
 class Summary:
-    """Its text is the table that `skerry summary` prints."""
+    """Its text is what `skerry summary` prints."""
 
     rows: list[Row]
     planned_runs: int
+    exponents: list[Exponent]
+    pairs: list[Pair] | None  # None unless they were asked for.
 
     def cells(self) -> list[list[str]]:
         """The table, with its heading as the first line."""
         labels = list(self.rows[0].configuration.labels) if self.rows else []
-        lines = [[*labels, "runs", "success", "mean generations", "median generations", "best fitness"]]
-        for row in self.rows:
-            times = [_rate(row.success), _time(row.mean), _time(row.median)]
-            if row.configuration.settings["stop.goal"] == "none":
-                times = ["no goal", _amount(row.mean.value), _amount(row.median.value)]
-            best = "" if math.isnan(row.best_fitness) else str(number(row.best_fitness))
-            if (limit := row.configuration.worst_feasible) is not None:
-                best += " (feasible)" if row.best_fitness <= limit else " (infeasible)"
-            lines.append([*map(_label, row.configuration.labels.values()), str(row.runs), *times, best])
-        return lines
+        columns = self._columns()
+        return [[*labels, *columns]] + [
+            [*map(label, row.configuration.labels.values()), *(cell(row) for cell in columns.values())]
+            for row in self.rows
+        ]
+
+    def _columns(self) -> dict[str, Callable[[Row], str]]:
+        """Those that say nothing about this result are left out."""
+
+        def quantile_of(share: float) -> Callable[[Row], str]:
+            return lambda row: _time(row, row.quantiles[share])
+
+        columns: dict[str, Callable[[Row], str]] = {
+            "runs": lambda row: str(row.runs),
+            "success": lambda row: rate(row.success) if row.timed else "no goal",
+            "mean generations": lambda row: _time(row, row.mean),
+            "median generations": lambda row: _time(row, row.median),
+        }
+        for share in self.rows[0].quantiles if self.rows else ():
+            columns[f"{100 * share:.10g}% quantile"] = quantile_of(share)
+        if any(row.cut_off for row in self.rows):
+            columns["ERT"] = lambda row: amount(row.ert.value) if row.timed else ""
+        if any(row.speedup for row in self.rows):
+            columns["speed-up"] = lambda row: _ratio(row.speedup.speedup if row.speedup else None)
+            columns["efficiency"] = lambda row: _ratio(row.speedup.efficiency if row.speedup else None)
+        if any(not row.timed and not math.isnan(row.best_fitness) for row in self.rows):
+            columns["mean best fitness"] = _mean_fitness
+        return columns | {"best fitness": _best_fitness}
 
     def notes(self) -> list[str]:
-        notes = ["In brackets: 95% confidence intervals."]
-        if any(row.mean.at_least and row.configuration.settings["stop.goal"] != "none" for row in self.rows):
+        notes = [*map(_exponent, self.exponents), "In brackets: 95% confidence intervals."]
+        if any(row.cut_off for row in self.rows):
             notes.append("> marks a lower bound: runs were cut off by the budget before they met the goal.")
+            notes.append("ERT: the generations of all runs, divided by the number of successes.")
+        if any(row.speedup for row in self.rows):
+            notes.append("Speed-up: in mean generations, against the fewest islands.")
         if (finished := sum(row.runs for row in self.rows)) < self.planned_runs:
             notes.append(f"Incomplete: {finished:,} of {self.planned_runs:,} runs. Short runs finish first.")
         return notes
 
     def __repr__(self) -> str:
-        return "\n".join([*aligned(self.cells()), "", *self.notes()])
+        comparisons = [] if self.pairs is None else ["", *_comparisons(self.pairs)]
+        return "\n".join([*aligned(self.cells()), "", *self.notes(), *comparisons])
 
 
-def summary(result: Result) -> Summary:
-    """The success rate and running time of each configuration."""
-    rows = []
+def summary(result: Result, *, quantiles: Sequence[float] = (), compare: bool = False) -> Summary:
+    """The success rate and running time of each configuration. The arguments are those of the command."""
+    for share in quantiles:
+        if not 0 < share < 1:
+            raise InputError(f"a quantile must be between 0 and 1, as in 0.9, but is {share:g}")
+    rows, gains = [], {id(each.configuration): each for each in speedups(result)}
     for configuration, runs in by_configuration(result):
         times, success, fitness = runs["generations"], runs["success"], runs["best_fitness"]
-        best = float(fitness.min() if configuration.minimize else fitness.max())
         rows.append(
             Row(
                 configuration,
@@ -68,41 +111,59 @@ def summary(result: Result) -> Summary:
                 success_rate(success),
                 mean(times, success),
                 quantile(times, success),
-                best,
+                float(fitness.min() if configuration.minimize else fitness.max()),
+                ert(times, success),
+                average(fitness),
+                {share: quantile(times, success, share) for share in quantiles},
+                gains.get(id(configuration)),
             )
         )
-    return Summary(rows, result.planned_runs)
+    return Summary(rows, result.planned_runs, exponents(result), pairwise(result) if compare else None)
 
 
-def aligned(cells: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+def _time(row: Row, time: Estimate) -> str:
+    return estimate(time) if row.timed else amount(time.value)
 
 
-def _label(value: object) -> str:
-    text = str(value).lower() if isinstance(value, bool) else str(value)
-    return text if text.isprintable() else repr(text)
+def _ratio(ratio: Estimate | None) -> str:
+    return estimate(ratio, 2) if ratio else ""
 
 
-def _rate(rate: Estimate) -> str:
-    def percent(share: float) -> str:
-        digits = 1  # More where rounding would turn a few runs into none, or all but a few into all.
-        while 0 < share < 1 and round(100 * share, digits) in (0, 100):
-            digits += 1
-        return f"{round(100 * share, digits):.10g}"
-
-    return f"{percent(rate.value)}% [{percent(rate.low)}, {percent(rate.high)}]"
+def _mean_fitness(row: Row) -> str:
+    found = row.mean_fitness
+    if math.isinf(found.low) or found.low == found.high:
+        return "" if math.isnan(found.value) else f"{found.value:.12g}"
+    return estimate(found)
 
 
-def _time(time: Estimate) -> str:
-    if time.at_least:
-        return f"> {_amount(time.value)}"
-    if math.isinf(time.low):
-        return _amount(time.value)
-    return f"{_amount(time.value)} [{_amount(time.low)}, {_amount(time.high)}]"
+def _best_fitness(row: Row) -> str:
+    best = "" if math.isnan(row.best_fitness) else str(number(row.best_fitness))
+    if (limit := row.configuration.worst_feasible) is not None:
+        best += " (feasible)" if row.best_fitness <= limit else " (infeasible)"
+    return best
 
 
-def _amount(value: float) -> str:
-    if math.isinf(value):
-        return "∞"
-    return f"{value:.1f}".removesuffix(".0") if value < 10_000 else f"{value:.0f}"
+def _exponent(fit: Exponent) -> str:
+    start = f"Fitted exponent of n{f' with {labelled(fit.labels)}' if fit.labels else ''}"
+    if fit.exponent is None:
+        return f"{start}: none, as fewer than two sizes have a known, positive mean."
+    without = f", without n = {', '.join(map(str, fit.left_out))}" if fit.left_out else ""
+    return f"{start}: {estimate(fit.exponent, 2)}{without}."
+
+
+def _comparisons(pairs: list[Pair]) -> list[str]:
+    if not pairs:
+        return ["Nothing to compare: no two configurations share a problem and a goal."]
+    cells = [["first", "second", "with", "by", "A", "p", "Holm's p"]]
+    for pair in pairs:
+        ours, theirs = pair.first.labels, pair.second.labels
+        shared = {key: value for key, value in ours.items() if repr(value) == repr(theirs[key])}
+        sides = [", ".join(label(side[key]) for key in side if key not in shared) for side in (ours, theirs)]
+        p_values = [f"{p:.2g}" if p > 1e-300 else "< 1e-300" for p in (pair.p_value, pair.adjusted)]
+        cells.append(
+            [*sides, labelled(shared), pair.measure.replace("_", " "), f"{pair.effect:.3f}", *p_values]
+        )
+    if not any(line[2] for line in cells[1:]):
+        cells = [line[:2] + line[3:] for line in cells]
+    legend = "A: the chance that a run of the first beats one of the second. p: Mann–Whitney, two-sided."
+    return [*aligned(cells), "", legend]

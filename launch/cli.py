@@ -1,8 +1,11 @@
 """The `skerry` command. Each command imports what it needs: a thousand ranks share one file system."""
 
+import contextlib
 import os
 import re
 import sys
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +26,13 @@ def _share(context: click.Context, option: click.Parameter, text: str) -> tuple[
     if not (match := re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)):
         raise click.BadParameter("write I/N, as in 0/4")
     return int(match[1]), int(match[2])
+
+
+def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float]:
+    try:
+        return [] if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write numbers with commas between them, as in 0.1,0.9") from None
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -63,28 +73,59 @@ def run_command(
 
 @skerry.command("summary")
 @click.argument("result", type=FILE)
-def summary_command(result: Path) -> None:
+@click.option("--quantiles", metavar="Q,Q…", callback=_numbers, help="Add these quantiles, as in 0.1,0.9.")
+@click.option("--compare", is_flag=True, help="Test each pair of configurations that share a problem.")
+@click.option(
+    "--curve",
+    type=click.Choice(["ecdf", "fixed-target", "fixed-budget"], case_sensitive=False),
+    help="Write this curve of each configuration instead, as CSV.",
+)
+def summary_command(result: Path, quantiles: list[float], compare: bool, curve: str | None) -> None:
     """Print a row of statistics for each configuration of RESULT."""
+    from skerry.analysis import summary
+    from skerry.analysis.curves import write_curves
     from skerry.results import load
 
-    _print_summary(load(result))
+    if not curve:
+        click.echo(summary(load(result), quantiles=quantiles, compare=compare))
+    elif quantiles or compare:
+        raise InputError("--curve replaces the table; ask for --quantiles and --compare separately")
+    else:
+        with _with_caveats(load(result)) as loaded:
+            write_curves(loaded, sys.stdout, curve)
 
 
 @skerry.command("export")
 @click.argument("result", type=FILE)
-@click.option("--format", "form", type=click.Choice(["csv"], case_sensitive=False), default="csv")
 @click.option(
-    "--table", default="runs", help="runs (default), trajectories, migrations, populations or fronts."
+    "--format", "form", type=click.Choice(["csv", "json", "iohanalyzer"], case_sensitive=False), default="csv"
 )
-def export_command(result: Path, form: str, table: str) -> None:
-    """Write a table of RESULT to standard output."""
-    from skerry.results import export, load
+@click.option("--table", help="runs (default), trajectories, migrations, populations or fronts.")
+@click.option("-o", "--output", type=FILE, metavar="DIR", help="The new folder that iohanalyzer needs.")
+def export_command(result: Path, form: str, table: str | None, output: Path | None) -> None:
+    """Write a table of RESULT to standard output, or its runs to a folder for IOHanalyzer."""
+    from skerry.results import export, export_iohanalyzer, load
 
-    loaded = load(result)
-    finished = loaded.finished_runs
-    export(loaded, sys.stdout, table)
-    if finished < loaded.planned_runs:
-        click.echo(f"skerry: {result} is incomplete: {finished:,} of {loaded.planned_runs:,} runs", err=True)
+    if form == "iohanalyzer" and (output is None or table is not None):
+        raise InputError("--format iohanalyzer writes a folder; give it -o DIR, and no --table")
+    if form != "iohanalyzer" and output is not None:
+        raise InputError(f"--format {form} goes to standard output; write > {output} instead of -o")
+    with _with_caveats(load(result)) as loaded:
+        if output is None:
+            export(loaded, sys.stdout, "runs" if table is None else table, form)
+        else:
+            export_iohanalyzer(loaded, output)
+
+
+@skerry.command("theory")
+@click.argument("file", type=FILE)
+@overrides
+def theory_command(file: Path, assignments: tuple[str, ...]) -> None:
+    """Write the exact expected generations of each configuration in FILE, as CSV."""
+    from skerry.analysis.theory import write_answers
+    from skerry.launch.api import theory
+
+    write_answers(theory(file, set=_parsed(assignments)), sys.stdout)
 
 
 @skerry.command("merge")
@@ -166,6 +207,19 @@ def _print_summary(result: "Result") -> None:
     from skerry.analysis import summary
 
     click.echo(summary(result))
+
+
+@contextlib.contextmanager
+def _with_caveats(result: "Result") -> Iterator["Result"]:
+    """After data on standard output, say on standard error what they lack."""
+    finished = result.finished_runs
+    with warnings.catch_warnings(record=True) as caught:
+        yield result
+    caveats = list(dict.fromkeys(str(each.message) for each in caught))
+    if finished < result.planned_runs:
+        caveats.append(f"{result.path} is incomplete: {finished:,} of {result.planned_runs:,} runs")
+    for caveat in caveats:
+        click.echo(f"skerry: {caveat}", err=True)
 
 
 def _complain(error: BaseException) -> None:

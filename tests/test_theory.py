@@ -1,0 +1,187 @@
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import FALSE_ALARM, assert_mean, simulate, skerry, write_toml
+
+from skerry.analysis.theory import Exact, NoExactAnswer, exact
+from skerry.launch import theory
+
+
+def answer(name, algorithm=None, count=1, stop=None, **problem):
+    tables = {"algorithm": algorithm or {}, "islands": {"count": count}, "stop": stop or {}}
+    ((_, found),) = theory({"problem": {"name": name, **problem}, **tables})
+    return found
+
+
+def close(value, rel=1e-9):
+    return pytest.approx(float(value), rel=rel, abs=0)
+
+
+def literal_chain(fitness, n, rate, ties, target):
+    """The start and the steps among all bit strings that are short of the goal, in fractions."""
+    strings = list(itertools.product((0, 1), repeat=n))
+    short = [x for x in strings if fitness(x) < min(target, max(map(fitness, strings)))]
+    steps = np.full((len(short), len(short)), Fraction(0))
+    for (i, x), y in itertools.product(enumerate(short), strings):
+        flips = sum(a != b for a, b in zip(x, y, strict=True))
+        chance = Fraction(flips == 1, n) if rate is None else rate**flips * (1 - rate) ** (n - flips)
+        accepted = chance * (ties if fitness(y) == fitness(x) else fitness(y) > fitness(x))
+        steps[i, i] += chance - accepted
+        if y in short:
+            steps[i, short.index(y)] += accepted
+    return np.full(len(short), Fraction(1, 2**n)), steps
+
+
+def expectation(start, steps):
+    size = len(start)
+    rows = np.hstack((np.eye(size, dtype=int) - steps, np.ones((size, 1), int)))
+    for i in range(size):
+        pivot = rows[i] / rows[i, i]
+        rows = rows - np.outer(rows[:, i], pivot)
+        rows[i] = pivot
+    return start @ rows[:, -1]
+
+
+PLATEAUS = [1, 1, 1, 2, 3]
+SMALL = {
+    "onemax": ({"n": 4}, sum),
+    "twomax": ({"n": 4}, lambda x: max(sum(x), 4 - sum(x))),
+    "leadingones": ({"n": 4}, lambda x: (*x, 0).index(0)),
+    "unitation": ({"values": PLATEAUS}, lambda x: PLATEAUS[sum(x)]),
+    "jump": ({"n": 4, "k": 2}, lambda x: 1 if sum(x) == 3 else 2 + sum(x)),
+}
+
+
+@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("rate", [None, Fraction(1, 4), Fraction(7, 8)], ids=str)
+@pytest.mark.parametrize(("tie_break", "target"), [("offspring", 99), ("random", 99), ("random", 2.5)])
+def test_against_the_chain_of_all_bit_strings(name, rate, tie_break, target):
+    keys, fitness = SMALL[name]
+    algorithm = {"tie_break": tie_break} | ({"mutation_rate": float(rate)} if rate else {"name": "rls"})
+    start, steps = literal_chain(fitness, 4, rate, Fraction(1, 1 + (tie_break == "random")), target)
+    stuck = name == "jump" and rate is None and target == 99
+    shares, matrix, short = start.astype(float), steps.astype(float), []
+    for _ in range(30_000):
+        short.append(shares.sum())
+        shares = shares @ matrix
+    for count in (1, 3):
+        found = answer(name, algorithm, count, {"evaluations": 22, "target": target}, **keys)
+        expected = math.inf if stuck else expectation(start, steps) if count == 1 else sum(np.power(short, 3))
+        assert found.expected_generations == close(expected)
+        assert found.success_probability == close(1 - short[{1: 21, 3: 7}[count]] ** count)
+
+
+@pytest.mark.parametrize(("n", "known"), [(20, 130.065), (50, 443.189), (100, 1069.538), (200, 2509.825)])
+def test_onemax(n, known):
+    found = answer("onemax", n=n)
+    assert round(found.expected_generations, 3) == known and found.success_probability is None
+
+
+@pytest.mark.parametrize(("n", "known"), [(20, 1111.1), (50, 8973.0), (100, 42392.5)])
+def test_semo(n, known):
+    assert round(answer("oneminmax", {"name": "semo"}, n=n).expected_generations, 1) == known
+
+
+@pytest.mark.parametrize(("n", "p"), [(1000, 0.001), (100, 0.9)])
+def test_leadingones(n, p):
+    found = answer("leadingones", {"mutation_rate": p}, n=n)
+    assert found.expected_generations == close(((1 - p) ** (1 - n) - 1 + p) / (2 * p * p))
+
+
+def test_a_plateau_whose_exit_is_rarer_than_rounding_errors():
+    rate = Fraction(1, 10**15)
+    values = [0, 1, 1, 0, 2]
+    chain = literal_chain(lambda x: values[sum(x)], 4, rate, 1, 2)
+    found = answer("unitation", {"mutation_rate": float(rate)}, values=values)
+    assert found.expected_generations == close(expectation(*chain))
+
+
+@pytest.mark.parametrize("n", [60, 100, 400])
+@pytest.mark.parametrize("count", [1, 5])
+def test_random_search_is_geometric(n, count):
+    found = answer("jump", {"mutation_rate": 0.5}, count, {"generations": 10**18}, n=n, k=n // 2)
+    miss = count * math.log1p(-(2.0**-n))
+    assert found.expected_generations == close(1 / math.expm1(-miss))
+    assert found.success_probability == close(-math.expm1((10**18 + 1) * miss))
+
+
+def test_a_random_walk_to_a_needle():
+    n, values = 200, [0] * 200 + [1]
+    # From i ones to i + 1, in the Ehrenfest urn.
+    climbs = [Fraction(sum(math.comb(n, j) for j in range(i + 1)), math.comb(n - 1, i)) for i in range(n)]
+    mean = sum(math.comb(n, i) * sum(climbs[i:]) for i in range(n)) / 2**n
+    for count in (1, 4):
+        assert answer("unitation", {"name": "rls"}, count, values=values).expected_generations == close(
+            mean / count
+        )
+
+
+def test_the_minimum_of_sharply_concentrated_times():
+    # RLS on LeadingOnes waits at each level with probability ½, for a geometric time.
+    n, levels = 150, np.arange(151)
+    done = stats.binom.pmf(levels, n, 0.5) @ stats.binom.sf(levels[:, None] - 1, np.arange(22_000), 1 / n)
+    for count in (2, 64, 10_000):
+        found = answer("leadingones", {"name": "rls"}, count, {"generations": 6000}, n=n)
+        assert found.expected_generations == close(np.exp(count * np.log1p(-done)).sum())
+        assert found.success_probability == close(-math.expm1(count * math.log1p(-done[6000])))
+
+
+def test_extremes():
+    assert answer("onemax", count=3, stop={"target": 0, "generations": 0}, n=5) == Exact(0, 1)
+    assert answer("onemax", {"name": "rls"}, 2, n=1).expected_generations == close(0.25)
+    for rate in (0, 1):
+        assert answer("onemax", {"mutation_rate": rate}, n=5).expected_generations == math.inf
+    for count, power in ((1, "600.3"), (10, "599.3")):
+        with pytest.raises(NoExactAnswer, match=rf"finite, about 10\^{power}, but exceeds a float"):
+            answer("jump", count=count, n=1000, k=200)
+
+
+@pytest.mark.parametrize(
+    ("tables", "reason"),
+    [
+        ({"algorithm": {"mu": 2}}, "algorithm.mu = 2"),
+        ({"algorithm": {"name": "ga"}}, "algorithm.name = ga"),
+        ({"algorithm": {"max_age": 9}}, "algorithm.max_age = 9"),
+        ({"islands": {"count": 2, "topology": "ring", "interval": 5}}, "islands.topology = ring"),
+        ({"islands": {"group": [{"count": 2, "name": "rls"}]}}, "groups"),
+        ({"stop": {"goal": "all-optima"}}, "stop.goal = all-optima"),
+        ({"problem": {"name": "ising-ring", "n": 8}}, "problem.name = ising-ring"),
+        ({"problem": {"name": "onemax", "n": 10**5}}, "at most 2000"),
+    ],
+)
+def test_no_exact_answer(tables, reason):
+    with pytest.raises(NoExactAnswer, match=reason):
+        theory({"problem": {"name": "twomax", "n": 8}} | tables)
+
+
+def test_against_simulation():
+    result = simulate(
+        4000,
+        problem={"name": "unitation", "values": [0, 1, 1, 1, 1, 1, 1, 0, 2]},
+        algorithm={"tie_break": "random"},
+        islands={"count": 3},
+        sweep={"stop.evaluations": [10**9, 500]},
+    )
+    free, limited = (exact(each.settings) for each in result.configurations)
+    assert_mean(result.table("runs", 0)["generations"], free.expected_generations)
+    hits = int(result.table("runs", 1)["success"].sum())
+    assert stats.binomtest(hits, 4000, limited.success_probability).pvalue > FALSE_ALARM
+
+
+def test_the_command(tmp_path):
+    experiment = {
+        "problem": {"name": "jump", "n": 2},
+        "algorithm": {"name": "rls"},
+        "sweep": {"problem.k": [1, 2]},
+    }
+    file = write_toml(tmp_path / "e.toml", experiment)
+    assert skerry("theory", file, "--set", "problem.n=4").stdout.endswith("\n2,infinite\n")
+    limited = skerry("theory", file, "--set", "stop.generations=1").stdout
+    assert limited == "problem.k,expected_generations,success_probability\n1,1.75,0.5\n2,infinite,0.5\n"
+    refused = skerry("theory", file, "--set", "algorithm.mu=2")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert "e.toml (with problem.k = 1): no exact answer with algorithm.mu = 2" in refused.stderr
