@@ -7,6 +7,7 @@ import families
 import functions
 import instances
 import mechanisms
+import reports
 
 BENCHMARKS = [
     core.loop,
@@ -18,6 +19,7 @@ BENCHMARKS = [
     families.families,
     functions.own_functions,
     instances.instances,
+    reports.reports,
 ]
 
 if __name__ == "__main__":

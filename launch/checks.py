@@ -53,7 +53,8 @@ def blaming(design: Design, labels: Keys | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{design.path or 'experiment'}{where}: {error}") from None
+        error.args = (f"{design.path or 'experiment'}{where}: {error}",)  # A subclass stays what it is.
+        raise error from None
     except MemoryError:
         cure = "needs more memory than there is; lower n, mu, lambda or the number of islands"
         raise InputError(f"{design.path or 'experiment'}{where}: {cure}") from None

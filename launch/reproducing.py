@@ -1,0 +1,44 @@
+"""Running the studies, and writing their page."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from skerry.analysis import page
+from skerry.inputs.errors import InputError
+from skerry.inputs.keys import match_name
+from skerry.launch.api import run
+from skerry.launch.environment import announced_rank
+from skerry.studies.index import index
+from skerry.studies.study import Judgement
+from skerry.studies.survey import STUDIES
+
+
+def reproduce(
+    studies: Sequence[str], output: str | os.PathLike[str], *, ranks: int | None = None, full: bool = False
+) -> list[Judgement]:
+    """Run these studies, or else all, into a folder, going on with what is there."""
+    try:
+        chosen = [
+            STUDIES[name] for name in dict.fromkeys(match_name(each, STUDIES) for each in studies or STUDIES)
+        ]
+    except InputError as error:
+        raise InputError(f"study: {error}") from None
+    folder, speaks = Path(output), announced_rank() == 0
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    page.check_destination(folder / "index.html")
+    judgements, experiments = [], {}
+    for number, study in enumerate(chosen, 1):
+        if speaks:
+            print(f"{study.name} ({number} of {len(chosen)}): ", end="", file=sys.stderr, flush=True)
+        path = folder / f"{study.name}{'-full' * full}.h5"
+        result = run(study.file, path, ranks=ranks, set=study.full if full else None, resume=True)
+        judgements += study.judge(result)
+        experiments[study.name] = result.header.experiment
+    if speaks:
+        page.write(folder / "index.html", index(judgements, experiments))
+    return judgements

@@ -1,0 +1,1 @@
+"""The survey's claims: experiment files, and criteria that judge their results."""

@@ -1,0 +1,103 @@
+"""The page of verdicts, with a figure for each claim."""
+
+import itertools
+from collections import Counter
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from skerry.analysis import page, style
+from skerry.analysis.estimates import Estimate
+from skerry.studies.criteria import Growth, Series, Success, Verdict
+from skerry.studies.study import Judgement
+
+LEAD = (
+    "These are the claims of D. Sudholt's survey “The Benefits of Population Diversity in Evolutionary "
+    "Algorithms”, in our words, with theorems numbered as they appear. A finite experiment proves no "
+    "asymptotic claim: “agrees” says that the measurement meets a criterion that was fixed from the theorem, "
+    "and no more.",
+    "Every criterion is judged on a whole 95% interval. It is “not visible at this size” if the interval "
+    "reaches into the room left for terms of lower order, and “contradicts” if it lies beyond that: for a "
+    "bound on the growth, a whole power of n above it, or most runs cut off.",
+)
+
+
+def tally(judgements: list[Judgement]) -> str:
+    counts = Counter(each.verdict for each in judgements)
+    return "; ".join(f"{verdict}: {counts[verdict]}" for verdict in Verdict)
+
+
+def index(judgements: list[Judgement], experiments: dict[str, str]) -> str:
+    """`experiments` has the text of each study's file, as it was run."""
+    overview = [("claim", "verdict", "study", "in short")]
+    overview += [
+        (each.claim.source, str(each.verdict), each.study.name, each.claim.text) for each in judgements
+    ]
+    sections = {"Verdicts": [page.paragraph(tally(judgements)), page.table(overview)]}
+    for study, own in itertools.groupby(judgements, lambda each: each.study):
+        file = f"<details><summary>The experiment</summary>{page.preformatted(experiments[study.name])}</details>"
+        sections[study.title] = [*(piece for each in own for piece in _claim(each)), file]
+    return page.document("The survey, measured", sections, map(page.paragraph, LEAD))
+
+
+def _claim(judgement: Judgement) -> list[str]:
+    claim = judgement.claim
+    rows = [("of", "criterion", "measured", "verdict")]
+    rows += [
+        (_name(each.series), str(rule), each.measured, str(each.verdict)) for rule, each in judgement.findings
+    ]
+    return [
+        f"<h3>{page.escape(claim.source)}: {judgement.verdict!s}</h3>",
+        page.paragraph(f"{claim.text} {claim.caveat}"),
+        page.table(rows),
+        page.image(figure_of(judgement), f"Measurements for {claim.source}"),
+    ]
+
+
+def _name(series: Series) -> str:
+    return f"{series.variant} on {series.problem}" if series.variant else series.problem
+
+
+def figure_of(judgement: Judgement) -> Figure:
+    """Success rates and mean generations over the size, whichever the criteria ask about."""
+    rates = {
+        _name(each.series): each.series for rule, each in judgement.findings if isinstance(rule, Success)
+    }
+    times = {
+        _name(each.series): each.series for rule, each in judgement.findings if not isinstance(rule, Success)
+    }
+    times |= {_name(each.rival): each.rival for _, each in judgement.findings if each.rival}
+    names = list(rates | times)
+    figure, panels = style.new_panels(bool(rates) + bool(times), "problem size", "", 2.6 + 0.1 * len(names))
+    for name, series in rates.items():
+        _draw(panels[0], series, series.rates(), name, names.index(name))
+        panels[0].set(ylabel="success rate", ylim=(-0.04, 1.04))
+    of_successes = any(isinstance(rule, Growth) and rule.of_successes for rule, _ in judgement.findings)
+    for name, series in times.items():
+        means = series.means(of_successes)
+        _draw(panels[-1], series, means, name, names.index(name))
+        panels[-1].set(ylabel=f"mean generations{' of successes' * of_successes}", yscale="log")
+    orders = {rule.order: each.series for rule, each in judgement.findings if isinstance(rule, Growth)}
+    for (order, series), dashes in zip(orders.items(), style.DASHES[1:], strict=False):
+        units, start = series.values(order), series.means(of_successes)[0].value
+        guide = [unit * start / units[0] for unit in units]
+        panels[-1].plot(
+            series.sizes, guide, color=style.GREY, linewidth=0.8, linestyle=dashes, label=f"∝ {order}"
+        )
+    lines = {
+        label: line for axes in panels for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(lines.values(), lines.keys(), loc="outside right upper", frameon=False, fontsize=8)
+    return figure
+
+
+def _draw(axes: Axes, series: Series, estimates: list[Estimate], name: str, number: int) -> None:
+    look = style.line_style(number)
+    axes.plot(series.sizes, [each.value for each in estimates], label=name, **look)
+    axes.vlines(
+        series.sizes, [each.low for each in estimates], [each.high for each in estimates], look["color"]
+    )
+    axes.set_xscale("log")
+    axes.set_xticks(series.sizes, map(str, series.sizes))
+    axes.xaxis.set_minor_locator(NullLocator())
