@@ -10,7 +10,7 @@ from skerry.analysis.chains import Chain, log
 NEGLIGIBLE = -40.0  # A term smaller by this logarithm does not change a float.
 TINY = 1e-300  # Matrix powers drop smaller probabilities.
 HORIZON = 1e280  # Up to this time, what they drop adds up to nothing.
-SAMPLES = 128  # For each doubling of time.
+SAMPLES = 1024  # For each doubling of time: the first of many copies ends within a percent of its mean.
 TOLERANCE = 1e-11
 
 

@@ -120,14 +120,15 @@ def test_a_random_walk_to_a_needle():
         )
 
 
-def test_the_minimum_of_sharply_concentrated_times():
-    # RLS on LeadingOnes waits at each level with probability ½, for a geometric time.
-    n, levels = 150, np.arange(151)
-    done = stats.binom.pmf(levels, n, 0.5) @ stats.binom.sf(levels[:, None] - 1, np.arange(22_000), 1 / n)
-    for count in (2, 64, 10_000):
-        found = answer("leadingones", {"name": "rls"}, count, {"generations": 6000}, n=n)
-        assert found.expected_generations == close(np.exp(count * np.log1p(-done)).sum())
-        assert found.success_probability == close(-math.expm1(count * math.log1p(-done[6000])))
+@pytest.mark.parametrize("count", [2, 1000])
+def test_the_minimum_of_sharply_concentrated_times(count):
+    # RLS on LeadingOnes waits at each level with probability ½, for a geometric time: convolve these.
+    n, length = 1000, 2**20
+    wait = np.append(0.5, 0.5 * stats.geom.pmf(np.arange(1, length), 1 / n))
+    done = np.fft.irfft(np.fft.rfft(wait) ** n).cumsum().clip(0, 1)
+    found = answer("leadingones", {"name": "rls"}, count, {"generations": 450_000}, n=n)
+    assert found.expected_generations == close(((1 - done) ** count).sum())
+    assert found.success_probability == close(1 - (1 - done[450_000]) ** count)
 
 
 def test_extremes():
