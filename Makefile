@@ -26,7 +26,7 @@ lint: install
 	$(BIN)/ruff format --check .
 	MYPYPATH=.venv/mypy $(BIN)/mypy -p skerry
 
-bench: install
+bench: install .venv/peers/installed
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 install: .venv/installed
@@ -37,6 +37,12 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[mpich,dev]"
 	mkdir -p .venv/mypy/skerry
 	for package in $(PACKAGES); do ln -sfn ../../../$$package .venv/mypy/skerry/$$package; done
+	touch $@
+
+# The libraries that we compare with may need older versions than the tests do.
+.venv/peers/installed: setup.cfg | install
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/python -m pip install --quiet --disable-pip-version-check -e ".[peers]"
 	touch $@
 
 clean:

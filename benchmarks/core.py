@@ -1,47 +1,77 @@
-"""The loop against C, ranks against one rank, compilation, and memory."""
+"""The loop against C and against itself, ranks, start-up, and growth."""
 
 import subprocess
+import sys
 import tempfile
 
-from timing import ROOT, SCRATCH, job, per_evaluation, show, side_by_side
+from timing import ROOT, SCRATCH, command, job, per_evaluation, show, side_by_side
+
+RING = {"islands.count": 4, "islands.topology": "ring", "islands.interval": 10}
+SLOWEST_TO_COMPILE = {
+    "problem.name": "balance",
+    "problem.period": 10,
+    "algorithm.name": "ga",
+    "algorithm.mu": 4,
+    "algorithm.crossover": "two-point",
+    "algorithm.diversity": "population-sharing",
+    "algorithm.tie_break": "crowding",
+}
 
 
 def bare_loop() -> float:
     program = SCRATCH / "bare_loop"
     if not program.exists():
         subprocess.run(["cc", "-O2", ROOT / "benchmarks/bare_loop.c", "-lm", "-o", program], check=True)
-    return float(subprocess.check_output([program, "1000", "10000"]).split()[0])
+    return float(subprocess.check_output([program, "1000", "5000"]).split()[0])
 
 
 def loop() -> None:
-    ours, theirs = side_by_side(per_evaluation(10_000), bare_loop)
-    show("(1+1) EA on OneMax / bare C loop", ours, theirs, "ns", at_most=2)
+    complete = {"count": 1024, "topology": "complete", "interval": 10}
+    others = {
+        "n = 10⁶": (1.5, per_evaluation(2, problem={"name": "onemax", "n": 10**6})),
+        "the default log": (2, per_evaluation(5000, log={})),
+        "(10+1) GA": (10, per_evaluation(500, algorithm={"name": "ga", "mu": 10})),
+        "1024 islands, complete, interval 10": (3, per_evaluation(20, islands=complete)),
+    }
+    theirs, ours, *times = side_by_side(
+        bare_loop, per_evaluation(5000), *(each for _, each in others.values()), repeats=5
+    )
+    show("(1+1) EA on OneMax / bare C loop", ours, theirs, "ns", at_most=1.25)
+    for (name, (limit, _)), time in zip(others.items(), times, strict=True):
+        show(f"{name} / (1+1) EA", time, ours, "ns", at_most=limit)
 
 
 def ranks() -> None:
     job("lolz", keys={"runs": 1, "stop.generations": 1})
     show("the demo: one rank / two", job("lolz")[0], job("lolz", "-n", 2)[0], "s", at_least=1.7)
+    long = {"runs": 1, "islands.topology": "ring", "stop.goal": "none", "stop.generations": 10**8}
+    one, two = (job("lolz", "-n", count, keys=long)[0] for count in (1, 2))
+    show("one LOLZ run: one rank / two", one, two, "s", at_least=1.8)
 
 
-def compilation() -> None:
-    cache = tempfile.mkdtemp(dir=SCRATCH)
-    cold, warm = (job("onemax", keys={"runs": 1}, SKERRY_CACHE=cache)[0] for _ in range(2))
-    show("a first start / the limit", cold, 15, "s", at_most=1)
-    show("a first start / a later one", cold, warm, "s")
+def start() -> None:
+    tiny = {"runs": 1, "problem.n": 10, "stop.generations": 1000}
+    for name, keys in (("the (1+1) EA", {}), ("a GA with sharing on Balance", SLOWEST_TO_COMPILE)):
+        cold = job("onemax", keys=tiny | keys, SKERRY_CACHE=tempfile.mkdtemp(dir=SCRATCH))[0]
+        show(f"a first start of {name} / the limit", cold, 15, "s", at_most=1)
+    warm, imports = side_by_side(
+        lambda: job("onemax", keys=tiny)[0],
+        lambda: command(sys.executable, "-c", "import numba, h5py, networkx")[0],
+        repeats=7,
+    )
+    show("a tiny run / import numba, h5py, networkx", warm, imports, "s", at_most=2.5)
 
 
-def memory() -> None:
-    def peak(**keys: object) -> float:
-        return job("onemax", keys={"problem.n": 100, **keys})[1]
-
-    peak(runs=1)
-    show("memory: 500,000 runs / 50,000", peak(runs=500_000), peak(runs=50_000), "MiB")
-    ring = {
-        "runs": 1,
-        "stop.goal": "none",
-        "islands.count": 4,
-        "islands.topology": "ring",
-        "islands.interval": 10,
-    }
-    long, short = (peak(**ring, **{"stop.generations": generations}) for generations in (10**8, 10**7))
-    show("memory: 10⁸ generations / 10⁷", long, short, "MiB")
+def growth() -> None:
+    endless = {"runs": 1, "stop.goal": "none", **RING}
+    job("onemax", keys={"runs": 1})
+    for name, key, size, keys in (
+        ("runs", "runs", 50_000, {}),
+        ("generations", "stop.generations", 10**7, endless),
+        ("islands", "islands.count", 400, endless | {"stop.generations": 10**5}),
+    ):
+        small, large = (
+            job("onemax", keys={"problem.n": 100, **keys, key: value}) for value in (size, 10 * size)
+        )
+        show(f"ten times the {name}: time", large[0], small[0], "s", at_most=11)
+        show(f"ten times the {name}: memory", large[1], small[1], "MiB")

@@ -7,13 +7,15 @@ import families
 import functions
 import instances
 import mechanisms
+import peers
 import reports
 
 BENCHMARKS = [
     core.loop,
     core.ranks,
-    core.compilation,
-    core.memory,
+    core.start,
+    core.growth,
+    peers.peers,
     mechanisms.rules,
     mechanisms.clearing,
     families.families,

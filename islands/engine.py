@@ -42,6 +42,9 @@ class Engine:
 
     def allocate(self) -> None:
         self.state = pack(self._plan)
+        self._columns = {
+            table: list(leaves(getattr(self.state.evolution.log, table).rows)) for table in TABLES
+        }
         mail = self.state.migration.mail
         self._boxes = rows_of(mail).reshape(len(self.state.migration.senders), -1)
 
@@ -78,7 +81,7 @@ class Engine:
     def _drain(self, table: str) -> None:
         buffer = getattr(self.state.evolution.log, table)
         if count := buffer.count:
-            self._sink(table, {name: column[:count] for name, column in leaves(buffer.rows)})
+            self._sink(table, {name: column[:count] for name, column in self._columns[table]})
             buffer.count = 0
 
     def _exchange(self) -> None:

@@ -1,5 +1,6 @@
 """A tree of structs as one block of memory, and Python's view of it."""
 
+import functools
 import inspect
 from collections.abc import Iterator
 from typing import Any
@@ -66,8 +67,11 @@ def _write(block: np.ndarray, value: Any, kind: Any, head: int, tail: int) -> in
         words[:] = tail - head, *value.shape
         np.ndarray(value.shape, value.dtype, block, tail)[...] = value
     else:
-        np.ndarray((), as_dtype(kind), block, head)[...] = value
+        np.ndarray((), _dtype(kind), block, head)[...] = value
     return tail + size
+
+
+_dtype = functools.cache(as_dtype)
 
 
 class Packed:
@@ -125,12 +129,12 @@ class Packed:
         if isinstance(kind, StructType):
             return Packed(kind, self._block, head, self._shape, self._strides)
         if not isinstance(kind, ManyType | types.Array):
-            return np.ndarray(self._shape, as_dtype(kind), self._block, head, self._strides)
+            return np.ndarray(self._shape, _dtype(kind), self._block, head, self._strides)
         distance, *shape = np.ndarray(head_size(kind) // WORD, np.int64, self._block, head).tolist()
         start = head + distance
         if isinstance(kind, ManyType):
             return Packed(kind.item, self._block, start, (*self._shape, shape[0]), (*self._strides, shape[1]))
-        one = np.ndarray(shape, as_dtype(kind.dtype), self._block, start)
+        one = np.ndarray(shape, _dtype(kind.dtype), self._block, start)
         return np.ndarray(
             (*self._shape, *shape), one.dtype, self._block, start, (*self._strides, *one.strides)
         )

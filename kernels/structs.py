@@ -108,7 +108,7 @@ def head_size(kind: Any) -> int:
 def type_of(value: Any) -> Any:
     """The numba type of an attribute, or None if it stays in Python."""
     match value:
-        case bool() | np.bool():
+        case bool() | np.bool_():
             return types.boolean
         case np.unsignedinteger():
             return types.uint64

@@ -36,7 +36,8 @@ def index(judgements: list[Judgement], experiments: dict[str, str]) -> str:
     ]
     sections = {"Verdicts": [page.paragraph(tally(judgements)), page.table(overview)]}
     for study, own in itertools.groupby(judgements, lambda each: each.study):
-        file = f"<details><summary>The experiment</summary>{page.preformatted(experiments[study.name])}</details>"
+        text = page.preformatted(experiments[study.name])
+        file = f"<details><summary>The experiment</summary>{text}</details>"
         sections[study.title] = [*(piece for each in own for piece in _claim(each)), file]
     return page.document("The survey, measured", sections, map(page.paragraph, LEAD))
 

@@ -34,7 +34,7 @@ TWOMAX = Study(
     ),
     Claim(
         "Theorem 5",
-        "With sharing, two members fail more often than not, yet succeed in O(n log n) with constant probability.",
+        "With sharing, two members mostly fail, yet succeed in O(n log n) with constant probability.",
         Success("sharing, 2+1", (0.05, 0.5), (0.02, 0.5)),
         Growth("sharing, 2+1", NLOGN, of_successes=True),
     ),
@@ -72,7 +72,7 @@ LOLZ = Study(
     {"sweep.problem.n": [1000, 2000, 4000], "runs": 1000},
     Claim(
         "Theorem 11",
-        "One population gets stuck, and so do independent islands: each wins with probability about 2^−blocks.",
+        "One population gets stuck, and so do independent islands: each wins about once in 2^blocks.",
         fails("one population"),
         fails("independent islands"),
         caveat="The budget is of the order n², where the theorem allows n^(z/3).",
@@ -100,7 +100,7 @@ EULERIAN = Study(
         "With frequent migration, they need the order m⁴ / log(islands).",
         Outgrows("frequent migration", "n^3"),
         Faster("rare migration", "frequent migration"),
-        caveat="The term m³ is still large here, so this asks for the separation from it, not the exponent 4.",
+        caveat="The term m³ is still large here, so this asks for a gap above it, not the exponent 4.",
     ),
 )
 ROYAL_ROAD = Study(
