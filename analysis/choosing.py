@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from skerry.analysis.summaries import Row, summary
+from skerry.analysis.summaries import Row, Summary, summary
 from skerry.inputs.errors import InputError, brief
 from skerry.results import Result
 from skerry.results.header import Configuration
@@ -20,16 +20,20 @@ class NothingToPlot(InputError):
     """The result has nothing of what a plot shows."""
 
 
-def finished(result: Result) -> dict[int, Row]:
-    """The summary's rows, by the numbers of their configurations."""
-    return _rows(result, result.finished_runs)
+def summary_of(result: Result) -> Summary:
+    return _summary(result, result.finished_runs)
 
 
 @functools.lru_cache(maxsize=1)
-def _rows(result: Result, finished_runs: int) -> dict[int, Row]:
-    """Every plot asks for them, and they change only when a job finishes more runs."""
+def _summary(result: Result, finished_runs: int) -> Summary:
+    """Every plot asks for it, and it changes only when a job finishes more runs."""
+    return summary(result)
+
+
+def finished(result: Result) -> dict[int, Row]:
+    """The summary's rows, by the numbers of their configurations."""
     numbers = {id(each): number for number, each in enumerate(result.configurations)}
-    return {numbers[id(row.configuration)]: row for row in summary(result).rows}
+    return {numbers[id(row.configuration)]: row for row in summary_of(result).rows}
 
 
 def fitting(result: Result, wanted: Wanted, fits: Callable[[Row], object], need: str) -> dict[int, Row]:

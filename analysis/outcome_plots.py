@@ -12,7 +12,6 @@ from skerry.analysis.choosing import Wanted, choose, coverage, name_of
 from skerry.analysis.curves import ecdf
 from skerry.analysis.estimates import Estimate
 from skerry.analysis.exact_values import EXACT_LOOK, LARGEST, exact_values
-from skerry.analysis.samples import has_goal
 from skerry.analysis.summaries import Row
 from skerry.results import Result
 
@@ -21,7 +20,7 @@ MOST_ROWS = 32
 
 def success_rates(result: Result, configurations: Wanted = None) -> Figure:
     """The share of runs that met the goal, beside the exact probability where theory has it."""
-    rows = choose(result, configurations, _timed, "with a goal", MOST_ROWS)
+    rows = choose(result, configurations, lambda row: row.timed, "with a goal", MOST_ROWS)
     figure, axes = _listing(rows, "runs that met the goal")
     _estimates(axes, [row.success for row in rows.values()])
     exact = exact_values(result)
@@ -35,7 +34,7 @@ def success_rates(result: Result, configurations: Wanted = None) -> Figure:
 
 def mean_times(result: Result, configurations: Wanted = None) -> Figure:
     """The mean generations to the goal, beside the exact expectation where theory has it."""
-    rows = choose(result, configurations, _timed, "with a goal", MOST_ROWS)
+    rows = choose(result, configurations, lambda row: row.timed, "with a goal", MOST_ROWS)
     figure, axes = _listing(rows, "mean generations to the goal")
     means, exact = [row.mean for row in rows.values()], exact_values(result)
     _estimates(axes, means)
@@ -55,7 +54,7 @@ def mean_times(result: Result, configurations: Wanted = None) -> Figure:
 
 def running_times(result: Result, configurations: Wanted = None) -> Figure:
     """The empirical distribution of the generations to the goal."""
-    rows = choose(result, configurations, _timed, "with a goal")
+    rows = choose(result, configurations, lambda row: row.timed, "with a goal")
     figure, axes = style.new_figure("generations", "runs that have met the goal")
     curves = [ecdf(result, number) for number in rows]
     ends = [result.table("runs", number)["generations"].max() for number in rows]
@@ -102,10 +101,6 @@ def final_fitness(result: Result, configurations: Wanted = None) -> Figure:
     style.add_legend(figure)
     style.add_note(figure, coverage(result, rows))
     return figure
-
-
-def _timed(row: Row) -> bool:
-    return has_goal(row.configuration)
 
 
 def _listing(rows: dict[int, Row], name: str) -> tuple[Figure, Axes]:

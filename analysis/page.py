@@ -21,10 +21,11 @@ DPI = 160
 # The browser itself then refuses scripts and requests, whatever a label holds.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 62rem;
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 78rem;
   margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { margin-bottom: .3rem; line-height: 1.2 }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ddd; font-size: 1.3rem; break-after: avoid }
+p, pre { max-width: 54rem }
 a { color: #0072b2 }
 nav { display: flex; flex-wrap: wrap; gap: .1rem 1.2rem; font-size: .9rem }
 img { display: block; width: 100%; max-width: 54rem; margin: 1.2rem 0 }

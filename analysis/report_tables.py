@@ -1,14 +1,13 @@
 """The tables of a report. Each function returns pieces of HTML, or none if it has nothing to say."""
 
+import dataclasses
 import math
 
 from skerry.analysis import page
-from skerry.analysis.choosing import finished, name_of, short_labels
+from skerry.analysis.choosing import finished, name_of, short_labels, summary_of
 from skerry.analysis.comparisons import pairwise
-from skerry.analysis.estimates import Estimate
 from skerry.analysis.exact_values import exact_values
-from skerry.analysis.scaling import exponents, speedups
-from skerry.analysis.summaries import Summary
+from skerry.analysis.formatting import estimate
 from skerry.results import Result
 
 MOST_ROWS = 1000
@@ -20,7 +19,8 @@ def overview(result: Result) -> list[str]:
     """The summary, with exact values beside the measured ones."""
     if not (rows := finished(result)):
         return [page.paragraph("Incomplete: no run has finished yet.")]
-    summary, exact = Summary(list(rows.values()), result.planned_runs), exact_values(result)
+    summary = dataclasses.replace(summary_of(result), exponents=[])  # They have a table of their own.
+    exact = exact_values(result)
     columns, notes = list(zip(*summary.cells(), strict=True)), summary.notes()
     answers = [exact.of(number) for number in rows]
     beside = {
@@ -43,10 +43,10 @@ def growth(result: Result) -> list[str]:
         [
             short_labels(fit.labels) or "all",
             f"{fit.sizes[0]:,} to {fit.sizes[-1]:,}",
-            _estimate(fit.exponent),
+            estimate(fit.exponent, 2),
             ", ".join(map(str, fit.left_out)) or "none",
         ]
-        for fit in exponents(result)
+        for fit in summary_of(result).exponents
         if fit.exponent
     ]
     note = (
@@ -54,22 +54,6 @@ def growth(result: Result) -> list[str]:
         "Its 95% interval covers the noise of the means; it does not say that they follow a power law."
     )
     return _table(["configurations", "n", "exponent", "sizes left out"], lines, note)
-
-
-def gains(result: Result) -> list[str]:
-    lines = [
-        [
-            name_of(each.configuration),
-            str(each.baseline.islands),
-            *map(_estimate, (each.speedup, each.efficiency)),
-        ]
-        for each in speedups(result)
-        if each.configuration is not each.baseline
-    ]
-    note = (
-        "Speed-up is the ratio of mean generations, and efficiency is that divided by the ratio of islands."
-    )
-    return _table(["configuration", "baseline islands", "speed-up", "efficiency"], lines, note)
 
 
 def comparisons(result: Result) -> list[str]:
@@ -123,11 +107,3 @@ def _exact(value: float, unit: str = "") -> str:
     if not math.isfinite(value):
         return "infinite" if value > 0 else ""
     return f"{value:.0f}" if 1e5 <= value < 1e10 else f"{value:.6g}{unit}"
-
-
-def _estimate(estimate: Estimate | None) -> str:
-    if estimate is None:
-        return "unknown"
-    if estimate.at_least or math.isinf(estimate.low):
-        return f"{'> ' * estimate.at_least}{estimate.value:.3g}"
-    return f"{estimate.value:.3g} [{estimate.low:.3g}, {estimate.high:.3g}]"

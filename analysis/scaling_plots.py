@@ -9,7 +9,6 @@ from matplotlib.ticker import NullLocator
 from skerry.analysis import style
 from skerry.analysis.choosing import LINES, NothingToPlot, Wanted, coverage, fitting, name_of, spaced
 from skerry.analysis.exact_values import EXACT_LOOK, LARGEST, exact_values
-from skerry.analysis.samples import has_goal
 from skerry.analysis.summaries import Row
 from skerry.results import Result
 from skerry.results.header import Configuration
@@ -29,7 +28,7 @@ def _scaling(
     result: Result, wanted: Wanted, name: str, keys: Sequence[str], size: Callable[[Configuration], int]
 ) -> Figure:
     need = f"with a goal, in a sweep of {keys[0]}"
-    rows = fitting(result, wanted, lambda row: has_goal(row.configuration) and row.mean.value > 0, need)
+    rows = fitting(result, wanted, lambda row: row.timed and row.mean.value > 0, need)
     groups: dict[str, dict[int, Row]] = {}
     for number, row in sorted(rows.items(), key=lambda item: size(item[1].configuration)):
         others = [item for item in row.configuration.labels.items() if item[0] not in keys]

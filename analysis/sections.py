@@ -15,7 +15,7 @@ SECTIONS: dict[str, list[Part]] = {
     "Summary": [report_tables.overview],
     "Outcomes": [plots.success_rates, plots.final_fitness],
     "Running times": [plots.running_times, plots.mean_times],
-    "Scaling": [plots.scaling_with_n, report_tables.growth, plots.scaling_with_islands, report_tables.gains],
+    "Scaling": [plots.scaling_with_n, report_tables.growth, plots.scaling_with_islands],
     "Progress": [plots.fitness_over_time, plots.hypervolume_over_time, plots.diversity_over_time],
     "Islands": [plots.islands_over_time, plots.accepted_migrations],
     "Pareto fronts": [plots.pareto_fronts],

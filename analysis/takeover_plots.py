@@ -8,7 +8,6 @@ from matplotlib.ticker import MaxNLocator
 from skerry.analysis import style
 from skerry.analysis.choosing import NothingToPlot, Wanted, choose, coverage, name_of
 from skerry.analysis.logs import each_run, held_note, resampled
-from skerry.analysis.samples import has_goal
 from skerry.analysis.summaries import Row
 from skerry.results import Result
 
@@ -55,11 +54,7 @@ def islands_over_time(
         if not shared or axes is panels[-1]:
             name = column.replace("_", " ") + " (lower is better)" * lower
             figure.colorbar(picture, ax=panels if shared else axes, label=name, aspect=30, pad=0.02)
-        verdict = (
-            (", met the goal" if outcome["success"] else ", missed the goal")
-            if has_goal(row.configuration)
-            else ""
-        )
+        verdict = (", met the goal" if outcome["success"] else ", missed the goal") if row.timed else ""
         axes.set_title(
             f"{style.plain(name_of(row.configuration), 40)}\nrun {outcome['run']}{verdict}", fontsize=10
         )
