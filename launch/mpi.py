@@ -106,6 +106,9 @@ class MpiWorld(World):
             raise self._comm.bcast(error, root=int(first[0]))
         return value
 
+    def gather(self, value: Value) -> list[Value]:
+        return self._comm.gather(value) or [value]
+
     def group(self, size: int) -> Group:
         if size == 1:
             return Group()

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from skerry.inputs.errors import INTERRUPTED, InputError, JobError, message_of, status_of
 from skerry.launch import signals
+from skerry.launch.environment import announced_rank
 
 if TYPE_CHECKING:
     from skerry.launch.job import Job
@@ -117,7 +118,7 @@ def _serve(folder: Path) -> None:
     try:
         world = join_world()
     except (InputError, JobError) as error:
-        return report(error)
+        return None if announced_rank() else report(error)
     try:
         if world.rank == 0:
             threading.Thread(target=await_stop, daemon=True).start()

@@ -1,6 +1,5 @@
 """The ranks of a job. One process alone needs no MPI library."""
 
-import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from skerry.inputs.errors import JobError
 from skerry.islands.routes import Link, Routes
-from skerry.launch.environment import announced_size
+from skerry.launch.environment import may_have_peers
+from skerry.launch.library import start_mpi
 
 Value = TypeVar("Value")
 
@@ -61,6 +60,10 @@ class World:
         """Call a function on every rank; if it fails on any, it fails on all."""
         return function()
 
+    def gather(self, value: Value) -> list[Value]:
+        """On rank 0 every rank's value, and on the others their own."""
+        return [value]
+
     def group(self, size: int) -> Group:
         """This rank's group, when ranks are grouped by `size`. Every rank must ask."""
         return Group()
@@ -77,17 +80,12 @@ class World:
 
 def join_world() -> World:
     """The ranks that this process was started with."""
-    announced = announced_size()
-    if announced == 1 or (
-        announced is None and "PMIX_RANK" not in os.environ and "mpi4py.MPI" not in sys.modules
-    ):
+    # A program that has loaded MPI itself may come from a launcher that we do not know.
+    mpi = sys.modules.get("mpi4py.MPI")
+    if not may_have_peers() and not (mpi and mpi.Is_initialized()):
         return World()
-    try:
-        from skerry.launch.mpi import MpiWorld
-    except (ImportError, RuntimeError) as error:
-        raise JobError(
-            f"several ranks were started, but no MPI library could be loaded ({str(error).splitlines()[0]}). "
-            'Load your site\'s MPI module, or install "skerry[mpich]"'
-        ) from None
+    start_mpi()
+    from skerry.launch.mpi import MpiWorld
+
     world = MpiWorld()
     return world if world.size > 1 else World()
