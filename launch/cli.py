@@ -156,6 +156,50 @@ def topology_command(name: str, seed: int, **keys: object) -> None:
     click.echo(describe(topology))
 
 
+@skerry.command("slurm")
+@click.argument("file", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file that the job writes.")
+@click.option("-n", "--ranks", type=click.IntRange(1), required=True, help="MPI ranks, in each job.")
+@click.option("--nodes", type=click.IntRange(1), help="Nodes (default: Slurm chooses).")
+@click.option("--time", default="01:00:00", show_default=True, help="The time limit, in Slurm's notation.")
+@click.option("--partition", help="The partition to run in.")
+@click.option("--account", help="The account to charge.")
+@click.option("--name", "--job-name", help="The job's name (default: that of FILE).")
+@click.option("--sbatch", "directives", multiple=True, metavar="NAME[=VALUE]", help="Another sbatch option.")
+@click.option("--module", "modules", multiple=True, help="A module to load; may be repeated.")
+@click.option("--launcher", type=click.Choice(["srun", "mpirun"]), default="srun", show_default=True)
+@click.option("--mpi", metavar="PLUGIN", help="srun's plugin, such as pmix or pmi2 (default: the site's).")
+@click.option("--requeues", type=click.IntRange(0, 10**6), default=20, help="The most requeues (20).")
+@click.option("--array", type=click.IntRange(1, 10**5), metavar="N", help="Share the runs among N jobs.")
+@overrides
+@click.option("--ranks-per-run", type=int, help="As for run.")
+@click.option("--checkpoint-every", type=float, metavar="SECONDS", help="As for run.")
+@click.option("--submit", is_flag=True, help="Submit the script instead of printing it.")
+def slurm_command(file: Path, output: Path, submit: bool, **options: Any) -> None:
+    """Print a Slurm script that runs FILE, and requeues and resumes it until it is done."""
+    from skerry.launch import scripts, slurm
+
+    paths = Path(sys.argv[0]).absolute(), file.absolute(), Path(os.path.realpath(output))
+    request = slurm.checked(scripts.Request(*paths, **options))
+    if submit:
+        click.echo(slurm.submit(request))
+        return
+    click.echo(scripts.job_script(request), nl=False)
+    if request.array:
+        click.echo(f"When all jobs of the array are done: {scripts.merge_line(request)}", err=True)
+
+
+@skerry.command("doctor")
+def doctor_command() -> None:
+    """Report the MPI library, launcher, ranks, hosts and cache, with a cure for each problem."""
+    from skerry.launch.doctor import examine
+
+    findings = examine()
+    if announced_rank() == 0:
+        click.echo("\n".join(map(str, findings)))
+        sys.exit(any(finding.cure for finding in findings))
+
+
 def _parsed(assignments: tuple[str, ...]) -> dict[str, object]:
     from skerry.launch.experiment import parse_assignment
 

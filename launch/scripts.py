@@ -1,0 +1,172 @@
+"""The text of Slurm job scripts."""
+
+import os
+import re
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from skerry.inputs.errors import INTERRUPTED, InputError, brief
+
+LONGEST_WARNING = 120  # Seconds before the time limit.
+THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+SUPERVISION = """\
+# SIGUSR1 warns of the time limit; SIGTERM is a cancellation, or Slurm's own requeue. The ranks save on both.
+warned= ended= launcher=
+trap 'warned=1; kill -USR1 $launcher 2>/dev/null' USR1
+trap 'ended=1; kill -USR1 $launcher 2>/dev/null' TERM
+{command} &
+launcher=$!
+# A signal cuts a wait short.
+while kill -0 $launcher 2>/dev/null; do wait $launcher; done
+wait $launcher
+status=$?
+
+# {interrupted} means saved and resumable. Ranks that are warned while they start die of the signal instead.
+if [[ ! $ended ]] && (( status == {interrupted} || (warned && status > 2) )); then
+    if (( ${{SLURM_RESTART_COUNT:-0}} < {requeues} )); then
+        scontrol requeue "{job}"
+    else
+        echo "skerry: the limit of {requeues} requeues is reached; submit the job again to go on" >&2
+    fi
+fi
+exit $status
+"""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `skerry slurm`. Paths are absolute."""
+
+    program: Path
+    file: Path
+    output: Path
+    ranks: int
+    nodes: int | None
+    time: str
+    partition: str | None
+    account: str | None
+    name: str | None
+    directives: tuple[str, ...]
+    modules: tuple[str, ...]
+    launcher: str
+    mpi: str | None
+    requeues: int
+    array: int | None
+    assignments: tuple[str, ...]
+    ranks_per_run: int | None
+    checkpoint_every: float | None
+
+    def around_share(self) -> tuple[str, str]:
+        """What comes before and after a share's number in the path of its result."""
+        return f"{self.output}.share-", f"-of-{self.array}.h5"
+
+    def shares(self) -> list[Path]:
+        return [Path(str(number).join(self.around_share())) for number in range(self.array or 0)]
+
+
+def job_script(request: Request) -> str:
+    options = {
+        "ntasks": request.ranks,
+        "nodes": request.nodes,
+        "array": request.array and f"0-{request.array - 1}",
+        # Slurm may signal up to a minute early, so a short limit gets a short warning.
+        "signal": f"B:USR1@{min(LONGEST_WARNING, 10 * _minutes(request.time))}",
+    }
+    lines = _preamble(request, options, "%A_%a" if request.array else "%j")
+    if request.array:
+        lines += ["# When all jobs of the array are done:", f"#   {merge_line(request)}", ""]
+    job = "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" if request.array else "$SLURM_JOB_ID"
+    body = SUPERVISION.format(
+        command=_run_line(request), interrupted=INTERRUPTED, requeues=request.requeues, job=job
+    )
+    return "\n".join([*lines, body])
+
+
+def merge_script(request: Request, array_job: str) -> str:
+    options = {"ntasks": 1, "dependency": f"afterok:{array_job}", "kill-on-invalid-dep": "yes"}
+    return "\n".join([*_preamble(request, options, "%j"), merge_line(request), ""])
+
+
+def merge_line(request: Request) -> str:
+    assert request.array
+    shares = f"{{0..{request.array - 1}}}".join(map(_word, request.around_share()))
+    # An output that exists has been checked to hold the same experiment.
+    force = " --force" if request.output.exists() else ""
+    return f"{_word(request.program)} merge {shares} -o {_word(request.output)}{force}"
+
+
+def _preamble(request: Request, options: dict, job_pattern: str) -> list[str]:
+    output = str(request.output)
+    # Slurm cannot spell other paths in a pattern; their logs get its default name.
+    spellable = output.isprintable() and "\\" not in output
+    options = {
+        "job-name": request.name or re.sub(r"[^\w.-]", "_", request.file.stem),
+        "partition": request.partition,
+        "account": request.account,
+        "time": request.time,
+        **options,
+        "cpus-per-task": 1,
+        "output": f"{output.replace('%', '%%')}.{job_pattern}.log" if spellable else None,
+        "open-mode": "append",
+    }
+    lines = ["#!/bin/bash", *(_directive(name, str(value)) for name, value in options.items() if value)]
+    lines.append("#SBATCH --requeue")
+    for text in request.directives:
+        if not (match := re.fullmatch(r"(?:--)?([a-z][a-z-]+)(?:=(.+))?", text, re.DOTALL)):
+            raise InputError(f"--sbatch {brief(text)}: write NAME or NAME=VALUE, as in --sbatch qos=long")
+        lines.append(_directive(match[1], match[2]) if match[2] else f"#SBATCH --{match[1]}")
+    lines.append("")
+    if request.modules:
+        lines.append("type module &>/dev/null || source /etc/profile")
+        lines += [f"module load {_word(module)} || exit 1" for module in request.modules]
+    return [*lines, f"export {' '.join(f'{name}=1' for name in THREADS)}", ""]
+
+
+def _run_line(request: Request) -> str:
+    if request.launcher == "srun":
+        # Without --wait, ranks would wait until the time limit for one that was killed.
+        launcher = ["srun", *([f"--mpi={request.mpi}"] if request.mpi else []), "--wait=60"]
+    else:
+        # mpi4py prefers a library beside this Python to a module's, so the launcher must too.
+        beside = Path(sys.executable).with_name("mpirun")
+        launcher = [str(beside) if beside.exists() else "mpirun", "-n", str(request.ranks)]
+    options = [f"--set={each}" for each in request.assignments]
+    options += [] if request.ranks_per_run is None else [f"--ranks-per-run={request.ranks_per_run}"]
+    options += [] if request.checkpoint_every is None else [f"--checkpoint-every={request.checkpoint_every}"]
+    words = " ".join(map(_word, [*launcher, request.program, "run", request.file, "--resume", *options]))
+    if not request.array:
+        return f"{words} \\\n    -o {_word(request.output)}"
+    number = '"$SLURM_ARRAY_TASK_ID"'
+    output = number.join(map(_word, request.around_share()))
+    return f"{words} \\\n    --share {number}/{request.array} -o {output}"
+
+
+def _minutes(time: str) -> int:
+    """A limit in any of Slurm's forms, rounded up as Slurm does."""
+    if match := re.fullmatch(r"(?:([0-9]{1,4})-)?([0-9]{1,7}(?::[0-9]{1,2}){0,2})", time):
+        fields = [int(each) for each in match[2].split(":")]
+        units = (3600, 60, 1) if match[1] or len(fields) == 3 else (60, 1)
+        seconds = 86_400 * int(match[1] or 0) + sum(a * b for a, b in zip(fields, units, strict=False))
+        if seconds:
+            return -(-seconds // 60)
+    raise InputError(f"--time {brief(time)}: write a positive limit as MINUTES, HH:MM:SS or DAYS-HH:MM:SS")
+
+
+def _directive(name: str, value: str) -> str:
+    """sbatch has quoting rules of its own: a backslash escapes within any quotes, and nothing expands."""
+    if not value.isprintable():
+        raise InputError(f"Slurm's --{name} cannot hold {brief(value)}; remove its control characters")
+    # sbatch blanks out the words "hetjob" and "packjob" wherever they stand.
+    escaped = re.sub(r'(?i)["\\]|(?<=het)j|(?<=pack)j', r"\\\g<0>", value)
+    plain = escaped == value and shlex.quote(value) == value
+    return f"#SBATCH --{name}={value}" if plain else f'#SBATCH --{name}="{escaped}"'
+
+
+def _word(text: object) -> str:
+    """One word for bash, on one line, so that it can stand in a comment too."""
+    if str(text).isprintable():
+        return shlex.quote(str(text))
+    data = os.fsencode(str(text))
+    return "$'" + "".join(chr(b) if 32 <= b < 127 and b not in b"'\\" else f"\\x{b:02x}" for b in data) + "'"
