@@ -4,8 +4,10 @@ import contextlib
 import json
 import os
 import pickle
+import select
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -55,7 +57,7 @@ def spawn(job: "Job", ranks: int) -> None:
         ) from None
     with tempfile.TemporaryDirectory(prefix="skerry-") as name:
         folder = Path(name)
-        (folder / "job").write_bytes(pickle.dumps((sys.path, packed)))
+        (folder / "job").write_bytes(pickle.dumps((sys.path, packed, socket.gethostname(), os.getpid())))
         command = [launcher, "-n", str(ranks), sys.executable, "-P", "-m", __name__, name]
         environment = DEFAULTS | {"COLUMNS": str(shutil.get_terminal_size().columns)} | dict(os.environ)
         # In a session of its own, the launcher gets no Ctrl-C, which some answer by killing their ranks.
@@ -76,26 +78,47 @@ def spawn(job: "Job", ranks: int) -> None:
 
 
 def _attend(process: subprocess.Popen, folder: Path) -> None:
-    """Wait for the launcher. Closing its input asks the ranks to stop, and so does this process's death."""
+    """Wait for the launcher. A byte on its input asks the ranks to stop."""
     assert process.stdin
 
     def kill() -> None:
         process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(0.2)
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+        _kill_session(process.pid)
         shutil.rmtree(folder, ignore_errors=True)
 
     try:
         with signals.on_forced_exit(kill):
             while process.poll() is None:
-                if signals.requested.is_set():
-                    process.stdin.close()
+                if signals.requested.is_set() and not process.stdin.closed:
+                    with contextlib.suppress(BrokenPipeError), process.stdin:
+                        process.stdin.write(b"\n")
                 time.sleep(0.01)
     except BaseException:
         kill()
         raise
+
+
+def _kill_session(leader: int) -> None:
+    """Open MPI gives each rank a process group of its own, which would outlive the launcher's."""
+    members = [leader]
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            members += [int(entry.name)] if os.getsid(int(entry.name)) == leader else []
+    for pid in members:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(pid, signal.SIGKILL)
+    time.sleep(0.1)  # For them to be gone before this process is.
+
+
+def _await_stop(host: str, pid: int) -> None:
+    """Stop when the starting process says so, or dies. Open MPI does not pass on the end of its input."""
+    with contextlib.suppress(ProcessLookupError):
+        while not select.select([0], [], [], 0.1)[0]:
+            if host == socket.gethostname():
+                os.kill(pid, 0)
+    signals.requested.set()
 
 
 def _serve(folder: Path) -> None:
@@ -110,19 +133,15 @@ def _serve(folder: Path) -> None:
         except OSError:  # A rank on another host.
             print(outcome[1], file=sys.stderr)
 
-    def await_stop() -> None:
-        os.read(0, 1)
-        signals.requested.set()
-
     outcome: BaseException | None = None
     try:
         world = join_world()
     except (InputError, JobError) as error:
         return None if announced_rank() else report(error)
     try:
+        sys.path[:], packed, *starter = pickle.loads(world.on_first((folder / "job").read_bytes))
         if world.rank == 0:
-            threading.Thread(target=await_stop, daemon=True).start()
-        sys.path[:], packed = pickle.loads(world.on_first((folder / "job").read_bytes))
+            threading.Thread(target=_await_stop, args=starter, daemon=True).start()
         world.on_all(lambda: pickle.loads(packed)).execute(world, report)
     except (InputError, JobError, KeyboardInterrupt) as error:
         outcome = error
