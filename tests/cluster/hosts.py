@@ -21,8 +21,7 @@ class Host(contextlib.ExitStack):
     def __init__(self, name, **environment):
         super().__init__()
         self.name, self.environment = name, os.environ | environment
-        # MPI libraries look for network devices in /sys.
-        script = f"hostname {name} && mount -t sysfs none /sys && ip link set lo up && echo ready && exec cat"
+        script = f"hostname {name} && ip link set lo up && echo ready && exec cat"
         command = ["unshare", "--net", "--uts", "--mount", "--ipc", "sh", "-c", script]
         holder = self.enter_context(subprocess.Popen(command, stdin=-1, stdout=-1))
         assert holder.stdout.readline() == b"ready\n", "namespaces need root and iproute2"

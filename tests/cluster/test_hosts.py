@@ -37,6 +37,7 @@ def test_one_job_across_two_hosts(folder):
         for host in (first, second):
             host.run("ip", "address", "add", f"{host.name}/24", "dev", "cable")
             host.run("ip", "link", "set", "cable", "up")
+            host.run("mount", "-t", "sysfs", "none", "/sys")  # Where UCX looks for the cable.
         until(lambda: all("state UP" in host.run("ip", "link").stdout for host in (first, second)))
         remote = folder / "rsh"
         remote.write_text(f'#!/bin/sh\nshift\nexec {" ".join(second.entry)} sh -c "$*"\n')
