@@ -12,7 +12,7 @@ demo: install
 
 # tests/ranks runs on real ranks, where pytest-mpi would otherwise skip it.
 test: install
-	$(BIN)/pytest -q -n 2 --dist worksteal --ignore tests/ranks --ignore tests/browser --ignore tests/cluster
+	$(BIN)/pytest -q -n 2 --dist worksteal
 	$(BIN)/mpiexec -n 4 $(BIN)/pytest -q --with-mpi -p no:cacheprovider tests/ranks
 
 # Needs chromium on the PATH.

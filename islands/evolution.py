@@ -6,7 +6,7 @@ from skerry.islands.groups import Groups, Roles
 from skerry.islands.island import Island
 from skerry.islands.log import Log
 from skerry.islands.stop import Stop
-from skerry.islands.survival import COMPETES, SUCCEEDS_PARENT
+from skerry.islands.survival import COMPETES, DIES, SUCCEEDS_PARENT
 from skerry.kernels import Struct, copy, rare
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import NONE
@@ -77,9 +77,12 @@ class Evolution(Struct):
         x, mate = self.variation.vary(island, number, change)
         if not len(change) and self.skips_clones:
             return
+        worse_parent, ceiling = min(x.fitness, mate.fitness), self.problem.ceiling(x, change)
+        if ceiling < self.problem.optimum and island.survival.fate(ceiling, worse_parent) == DIES:
+            return
         copy(self.parent_notes, x.notes)
         fitness = self.alter(x, mate, change)
-        fate = island.survival.fate(fitness, min(x.fitness, mate.fitness))
+        fate = island.survival.fate(fitness, worse_parent)
         if self.mark(x, fitness) != NONE:
             fate = COMPETES  # A set goal is judged on parents and offspring together.
         if fate == SUCCEEDS_PARENT:

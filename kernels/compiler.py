@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from llvmlite import binding as llvm
 from numba.core import codegen, compiler, cpu_options, registry
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -18,7 +19,20 @@ def rare(method: Method) -> Method:
     return method
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _Optimised(codegen.JITCodeLibrary):
+    """Code that is optimised once, as a whole. Its loops are short, so unrolling would only slow them."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_unrolling = options.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _Unoptimised(_Optimised):
     """Code that is only linked into its callers.
 
     numba would optimise it and emit machine code again at every level of the call tree.
@@ -44,7 +58,7 @@ def entry(method: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """Compile a method to be called from Python."""
     flags = _flags()
     flags.release_gil = True
-    return _compile(method, arguments, flags, codegen.JITCodeLibrary)
+    return _compile(method, arguments, flags, _Optimised)
 
 
 def numba_complaint(error: Exception) -> str:

@@ -22,7 +22,7 @@ PROCESS_BYTES = 150 << 20
 @dataclass(frozen=True)
 class Machine:
     ranks: int = 1
-    ranks_here: int = 1  # Those that share this host's memory.
+    ranks_here: int = 1  # Those that share this host's memory; 0 if the job will run elsewhere.
     ranks_per_run: int | None = None
     jobs: int = 1  # The jobs that share the runs.
 
@@ -90,6 +90,8 @@ def memory() -> int:
 
 
 def require_memory(model: Model, group_size: int, machine: Machine) -> None:
+    if not machine.ranks_here:
+        return
     routes = Routes(model.topology, group_size, group_size - 1)
     # Final populations are copied a few times on their way to the file.
     output = 4 * len(routes.islands) * model.groups.capacity * (model.problem.genome().genes.nbytes + 32)

@@ -4,17 +4,12 @@ import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 from skerry.inputs.errors import InputError, JobError
 from skerry.launch.api import MAX_RANKS
 from skerry.launch.experiment import parse_assignment, read_design
 from skerry.launch.job import Job
 from skerry.launch.scripts import Request, job_script, merge_script
-from skerry.results import load
-
-# The ranks will run elsewhere, so next to none of them share this host's memory.
-RANKS_HERE = cast(int, 1e-9)
 
 
 def checked(request: Request) -> Request:
@@ -33,18 +28,13 @@ def checked(request: Request) -> Request:
         ranks_per_run=request.ranks_per_run,
         checkpoint_every=request.checkpoint_every,
     )
-    header = job.check(request.ranks, RANKS_HERE).header
+    header = job.check(request.ranks, ranks_here=0).header
     if not request.array:
         return request
     if request.array > (runs := sum(each.runs for each in header.configurations)):
         raise InputError(f"--array {request.array} exceeds the number of runs, {runs:,}; lower it")
     if begun := next(filter(Path.is_file, request.shares()), None):
-        header = replace(job, output=begun).check(request.ranks, RANKS_HERE).header
-        if load(begun).configurations != header.configurations:
-            raise InputError(
-                f"{begun}: added runs would be shared out differently. Merge the shares, and "
-                "go on without --array"
-            )
+        header = replace(job, output=begun).check(request.ranks, ranks_here=0).header
     if "seed" in design.common:
         return request
     return replace(request, assignments=(*request.assignments, f"seed={header.seed}"))

@@ -40,6 +40,10 @@ class Problem(Struct):
         """The value of x, which was `before` until `change`, not empty, was applied to it."""
         return self.evaluate(x)
 
+    def ceiling(self, x: Any, change: Any) -> float:
+        """A fitness that x cannot exceed after a change, where applying the change costs more than this."""
+        return math.inf
+
     def mark(self, x: Any, fitness: float) -> int:
         """Which of the `optima` x is, or NONE."""
         if fitness < self.optimum:

@@ -30,6 +30,15 @@ class Batch:
     def nbytes(self) -> int:
         return sum(rows.nbytes for rows in self.tables.values())
 
+    def from_run(self, first: int) -> "Batch":
+        """Without the runs before this one."""
+        if first <= self.span.first_run:
+            return self
+        tables = dict(self.tables)
+        for table in COLUMNS:
+            take(tables, table, np.flatnonzero(tables[table]["run"] >= first))
+        return Batch(self.span._replace(first_run=first), tables)
+
 
 def join(pieces: list[np.ndarray]) -> np.ndarray:
     """Concatenate tables as bytes: numpy would copy them field by field."""

@@ -1,8 +1,8 @@
 """Joining results that hold different runs of one experiment."""
 
-import itertools
 import os
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,24 +27,23 @@ def merge(
         _refuse_other_experiment(results[0], other)
         if other.path == target:
             raise InputError(f"{output}: is one of the results to merge; name another output")
-    spans = sorted((span, result.path) for result in results for span in result.spans())
-    for (span, path), (later, other_path) in itertools.pairwise(spans):
-        if span.configuration == later.configuration and later.first_run < span.end_run:
-            raise InputError(
-                f"{path} and {other_path} both hold run {later.first_run}; merge each share once"
-            )
     check_output(target, force, "pass --force to replace it")
     with locked(target):
         header = replace(results[0].header, identity=new_token(), edition=new_token())
-        write_result(target, header, _in_order(results, [path for _, path in spans]))
+        write_result(target, header, _in_order(results))
         discard_snapshots(target)
     return load(target)
 
 
-def _in_order(results: list[Result], owners: list[Path]) -> Iterable[Batch]:
-    """One batch in memory at a time: `owners` says whose is next."""
-    batches = {result.path: result.batches() for result in results}
-    return (next(batches[path]) for path in owners)
+def _in_order(results: list[Result]) -> Iterator[Batch]:
+    """One batch in memory at a time. A run that several results hold is the same in each."""
+    spans = sorted((span, index) for index, result in enumerate(results) for span in result.spans())
+    batches, ends = [result.batches() for result in results], Counter[int]()
+    for span, index in spans:
+        batch = next(batches[index])
+        if span.end_run > ends[span.configuration]:
+            yield batch.from_run(ends[span.configuration])
+            ends[span.configuration] = span.end_run
 
 
 def _refuse_other_experiment(first: Result, other: Result) -> None:

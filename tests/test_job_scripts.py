@@ -115,8 +115,6 @@ def test_an_array_keeps_the_seed_that_it_drew():
     seed = int(re.search(r"--set=seed=(\d+)", slurm("--array", "2"))[1])
     run("e.toml", "out.h5.share-1-of-2.h5", share=(1, 2), set={"seed": seed}, quiet=True)
     assert f"--set=seed={seed} " in slurm("--array", "2")
-    with pytest.raises(InputError, match="shared out differently"):
-        slurm("--array", "2", "--set", "runs=6")
 
 
 def test_submitting(folder):

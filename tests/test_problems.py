@@ -176,8 +176,10 @@ def test_walks_after_any_moves(m, tmp_path):
         for _ in range(4):
             change.steps = [(rng.integers(3), *rng.choice(plan.n, 2, replace=False)) for _ in range(2)]
             change.count = rng.integers(1, 3)
+            ceiling = problem.ceiling(x, change)
             x.apply(change)
             value = problem.after_change(x, change, float(value))
+            assert value <= ceiling
             assert value == (eulerian(genes_of(x), m) if m else longest_walk(genes_of(x), edges))
 
 

@@ -145,7 +145,9 @@ def test_shares_merge_into_the_result_of_one_job(tmp_path, out):
     paths = [each.path for each in shares]
     assert skerry("merge", *paths[:2], "-o", out).returncode == 75
     assert all_exports(merge(paths[::-1], out, force=True)) == all_exports(run(experiment, quiet=True))
+    halves = [run(experiment, share=(i, 2), quiet=True) for i in range(2)]
+    overlapping = merge([paths[1], halves[0].path, *paths], out, force=True)
+    assert all_exports(overlapping) == all_exports(run(experiment, quiet=True))
     other = run(experiment, set={"seed": 5}, quiet=True)
-    for bad, message in (([*paths, paths[0]], "both hold run"), ([paths[0], other.path], "seed: 4 and 5")):
-        with pytest.raises(InputError, match=message):
-            merge(bad, out, force=True)
+    with pytest.raises(InputError, match="seed: 4 and 5"):
+        merge([paths[0], other.path], out, force=True)

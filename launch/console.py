@@ -1,0 +1,33 @@
+"""What several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from skerry.inputs.errors import message_of
+from skerry.launch.environment import announced_rank
+
+if TYPE_CHECKING:
+    from skerry.results import Result
+
+FILE = click.Path(path_type=Path, readable=False)
+overrides = click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key.")
+
+
+def parsed(assignments: tuple[str, ...]) -> dict[str, object]:
+    from skerry.launch.experiment import parse_assignment
+
+    return dict(map(parse_assignment, assignments))
+
+
+def print_summary(result: "Result") -> None:
+    from skerry.analysis import summary
+
+    click.echo(summary(result))
+
+
+def complain(error: BaseException) -> None:
+    """Every rank gets the same error; one prints it."""
+    if announced_rank() == 0:
+        click.echo(f"skerry: {message_of(error)}", err=True)

@@ -1,0 +1,75 @@
+"""The commands that answer questions about an experiment without running it."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from skerry.inputs.errors import InputError
+from skerry.launch.console import FILE, overrides, parsed
+
+
+@click.command("evaluate")
+@click.argument("file", type=FILE)
+@click.argument("solution", nargs=-1, required=True)
+@click.option("--generation", default="0", metavar="T", help="When to evaluate a function that changes.")
+@overrides
+def evaluate_command(
+    file: Path, solution: tuple[str, ...], generation: Any, assignments: tuple[str, ...]
+) -> None:
+    """Print the value of SOLUTION under the problem in FILE. With -, it is read from standard input."""
+    from skerry.launch.api import evaluate
+    from skerry.results.export import number
+
+    text = sys.stdin.read() if solution == ("-",) else " ".join(solution)
+    value = evaluate(file, text, generation=generation, set=parsed(assignments))
+    print(*map(number, value if isinstance(value, tuple) else [value]))
+
+
+@click.command("check")
+@click.argument("file", type=FILE)
+@overrides
+def check_command(file: Path, assignments: tuple[str, ...]) -> None:
+    """Test the problem in FILE: the same value twice, incremental equals full, and the time per call."""
+    from skerry.launch.api import check
+
+    click.echo("\n".join(check(file, set=parsed(assignments))))
+
+
+@click.command("theory")
+@click.argument("file", type=FILE)
+@overrides
+def theory_command(file: Path, assignments: tuple[str, ...]) -> None:
+    """Write the exact expected generations of each configuration in FILE, as CSV."""
+    from skerry.analysis.theory import write_answers
+    from skerry.launch.api import theory
+
+    write_answers(theory(file, set=parsed(assignments)), sys.stdout)
+
+
+@click.command("list")
+def list_command() -> None:
+    """List the problems, algorithms, mechanisms and topologies, with their keys."""
+    from skerry.launch.catalogue import listing
+
+    click.echo(listing())
+
+
+@click.command("topology")
+@click.argument("name")
+@click.argument("count", required=False)
+@click.option("--degree", help="The mean degree of random and scale-free graphs.")
+@click.option("--directed", is_flag=True, default=None, help="Read an edge list as directed.")
+@click.option("--seed", type=click.IntRange(0, 2**63 - 1), default=0, help="The seed of a drawn graph.")
+def topology_command(name: str, seed: int, **keys: object) -> None:
+    """Print degree, diameter and expansion of a topology, or a graph file, of COUNT islands."""
+    from skerry.inputs.keys import Section
+    from skerry.topologies import choose_topology, describe
+
+    given = {key: value for key, value in keys.items() if value is not None}
+    section = Section("islands", {"topology": name, **given})
+    topology = choose_topology(section, seed)
+    for key in given.keys() - section.resolved.keys():
+        raise InputError(f"--{key} has no effect on {name}; leave it out")
+    click.echo(describe(topology))

@@ -1,0 +1,113 @@
+"""The commands that start jobs."""
+
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from skerry.launch import signals
+from skerry.launch.console import FILE, complain, overrides, parsed, print_summary
+from skerry.launch.environment import announced_rank
+
+
+def _share(context: click.Context, option: click.Parameter, text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)):
+        raise click.BadParameter("write I/N, as in 0/4")
+    return int(match[1]), int(match[2])
+
+
+@click.command("run")
+@click.argument("file", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file to write.")
+@click.option("-n", "--ranks", type=int, help="Start this many MPI ranks.")
+@click.option("--ranks-per-run", type=int, help="Deal each run's islands to this many ranks.")
+@overrides
+@click.option("--force", is_flag=True, help="Replace an existing result.")
+@click.option("--resume", is_flag=True, help="Go on with an existing result, if there is one.")
+@click.option("--checkpoint-every", type=float, metavar="SECONDS", help="How often to save (default: 60).")
+@click.option(
+    "--share",
+    default="0/1",
+    metavar="I/N",
+    callback=_share,
+    help="Do only share I, from 0, of N of the runs.",
+)
+@click.option("--progress/--no-progress", default=None, help="Show a progress bar (default: on a terminal).")
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+def run_command(
+    file: Path, output: Path, assignments: tuple[str, ...], quiet: bool, **options: object
+) -> None:
+    """Run the experiment in FILE and print its summary."""
+    signals.supervise(lambda: complain(KeyboardInterrupt()))
+    from skerry.launch.api import run
+
+    result = run(file, output, set=parsed(assignments), quiet=quiet, **options)  # type: ignore[arg-type]
+    if announced_rank() == 0 and not quiet:
+        print_summary(result)
+
+
+@click.command("reproduce")
+@click.argument("studies", nargs=-1)
+@click.option("-o", "--output", type=FILE, required=True, help="The folder for results and index.html.")
+@click.option("-n", "--ranks", type=int, help="Start this many MPI ranks.")
+@click.option("--full", is_flag=True, help="Use the sizes for a cluster.")
+def reproduce_command(studies: tuple[str, ...], output: Path, ranks: int | None, full: bool) -> None:
+    """Measure the survey's claims, in all studies or in these. Exits with 1 if one is contradicted."""
+    signals.supervise(lambda: complain(KeyboardInterrupt()))
+    from skerry.analysis.formatting import aligned
+    from skerry.launch.reproducing import reproduce
+    from skerry.studies.criteria import Verdict
+    from skerry.studies.index import tally
+
+    judgements = reproduce(studies, output, ranks=ranks, full=full)
+    if announced_rank() == 0:
+        lines = aligned([[each.study.name, each.claim.source, str(each.verdict)] for each in judgements])
+        click.echo("\n".join([*lines, "", tally(judgements), f"See {output / 'index.html'}"]))
+    sys.exit(int(any(each.verdict == Verdict.CONTRADICTS for each in judgements)))
+
+
+@click.command("slurm")
+@click.argument("file", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file that the job writes.")
+@click.option("-n", "--ranks", type=click.IntRange(1), required=True, help="MPI ranks, in each job.")
+@click.option("--nodes", type=click.IntRange(1), help="Nodes (default: Slurm chooses).")
+@click.option("--time", default="01:00:00", show_default=True, help="The time limit, in Slurm's notation.")
+@click.option("--partition", help="The partition to run in.")
+@click.option("--account", help="The account to charge.")
+@click.option("--name", "--job-name", help="The job's name (default: that of FILE).")
+@click.option("--sbatch", "directives", multiple=True, metavar="NAME[=VALUE]", help="Another sbatch option.")
+@click.option("--module", "modules", multiple=True, help="A module to load; may be repeated.")
+@click.option("--launcher", type=click.Choice(["srun", "mpirun"]), default="srun", show_default=True)
+@click.option("--mpi", metavar="PLUGIN", help="srun's plugin, such as pmix or pmi2 (default: the site's).")
+@click.option("--requeues", type=click.IntRange(0, 10**6), default=20, help="The most requeues (20).")
+@click.option("--array", type=click.IntRange(1, 10**5), metavar="N", help="Share the runs among N jobs.")
+@overrides
+@click.option("--ranks-per-run", type=int, help="As for run.")
+@click.option("--checkpoint-every", type=float, metavar="SECONDS", help="As for run.")
+@click.option("--submit", is_flag=True, help="Submit the script instead of printing it.")
+def slurm_command(file: Path, output: Path, submit: bool, **options: Any) -> None:
+    """Print a Slurm script that runs FILE, and requeues and resumes it until it is done."""
+    from skerry.launch import scripts, slurm
+
+    paths = Path(sys.argv[0]).absolute(), file.absolute(), Path(os.path.realpath(output))
+    request = slurm.checked(scripts.Request(*paths, **options))
+    if submit:
+        click.echo(slurm.submit(request))
+        return
+    click.echo(scripts.job_script(request), nl=False)
+    if request.array:
+        click.echo(f"When all jobs of the array are done: {scripts.merge_line(request)}", err=True)
+
+
+@click.command("doctor")
+def doctor_command() -> None:
+    """Report the MPI library, launcher, ranks, hosts and cache, with a cure for each problem."""
+    from skerry.launch.doctor import examine
+
+    findings = examine()
+    if announced_rank() == 0:
+        click.echo("\n".join(map(str, findings)))
+        sys.exit(any(finding.cure for finding in findings))

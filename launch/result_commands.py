@@ -1,0 +1,116 @@
+"""The commands that read results."""
+
+import contextlib
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from skerry.inputs.errors import INTERRUPTED, InputError
+from skerry.launch.console import FILE, print_summary
+
+if TYPE_CHECKING:
+    from skerry.results import Result
+
+
+def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float]:
+    try:
+        return [] if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write numbers with commas between them, as in 0.1,0.9") from None
+
+
+@click.command("summary")
+@click.argument("result", type=FILE)
+@click.option("--quantiles", metavar="Q,Q…", callback=_numbers, help="Add these quantiles, as in 0.1,0.9.")
+@click.option("--compare", is_flag=True, help="Test each pair of configurations that share a problem.")
+@click.option(
+    "--curve",
+    type=click.Choice(["ecdf", "fixed-target", "fixed-budget"], case_sensitive=False),
+    help="Write this curve of each configuration instead, as CSV.",
+)
+def summary_command(result: Path, quantiles: list[float], compare: bool, curve: str | None) -> None:
+    """Print a row of statistics for each configuration of RESULT."""
+    from skerry.analysis import summary
+    from skerry.analysis.curves import write_curves
+    from skerry.results import load
+
+    if not curve:
+        click.echo(summary(load(result), quantiles=quantiles, compare=compare))
+    elif quantiles or compare:
+        raise InputError("--curve replaces the table; ask for --quantiles and --compare separately")
+    else:
+        with _with_caveats(load(result)) as loaded:
+            write_curves(loaded, sys.stdout, curve)
+
+
+@click.command("export")
+@click.argument("result", type=FILE)
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "json", "iohanalyzer"], case_sensitive=False), default="csv"
+)
+@click.option("--table", help="runs (default), trajectories, migrations, populations or fronts.")
+@click.option("-o", "--output", type=FILE, metavar="DIR", help="The new folder that iohanalyzer needs.")
+def export_command(result: Path, form: str, table: str | None, output: Path | None) -> None:
+    """Write a table of RESULT to standard output, or its runs to a folder for IOHanalyzer."""
+    from skerry.results import export, export_iohanalyzer, load
+
+    if form == "iohanalyzer" and (output is None or table is not None):
+        raise InputError("--format iohanalyzer writes a folder; give it -o DIR, and no --table")
+    if form != "iohanalyzer" and output is not None:
+        raise InputError(f"--format {form} goes to standard output; write > {output} instead of -o")
+    with _with_caveats(load(result)) as loaded:
+        if output is None:
+            export(loaded, sys.stdout, "runs" if table is None else table, form)
+        else:
+            export_iohanalyzer(loaded, output)
+
+
+@click.command("report")
+@click.argument("result", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The HTML file to write.")
+@click.option("--figures", type=FILE, metavar="DIR", help="Also save each figure in this folder.")
+@click.option(
+    "--figure-format", type=click.Choice(["pdf", "png"], case_sensitive=False), help="pdf (default) or png."
+)
+def report_command(result: Path, output: Path, figures: Path | None, figure_format: str | None) -> None:
+    """Write the statistics and plots of RESULT as one HTML file."""
+    from skerry.analysis import report
+
+    if figure_format and not figures:
+        raise InputError("--figure-format has no effect without --figures DIR; add that, or leave it out")
+    report(result, output, figures=figures, figure_format=figure_format or "pdf")
+    click.echo(
+        f"The report is in {output}" + (f", and its figures in {figures}" if figures else ""), err=True
+    )
+
+
+@click.command("merge")
+@click.argument("results", type=FILE, nargs=-1, required=True)
+@click.option("-o", "--output", type=FILE, required=True, help="The HDF5 file to write.")
+@click.option("--force", is_flag=True, help="Replace an existing result.")
+def merge_command(results: tuple[Path, ...], output: Path, force: bool) -> None:
+    """Join the RESULTS of an array's jobs into the one that a single job gives."""
+    from skerry.results import merge
+
+    merged = merge(results, output, force=force)
+    print_summary(merged)
+    if not merged.complete:
+        click.echo(f"skerry: {output} lacks runs; merge again with all shares, or --resume it", err=True)
+        sys.exit(INTERRUPTED)
+
+
+@contextlib.contextmanager
+def _with_caveats(result: "Result") -> Iterator["Result"]:
+    """After data on standard output, say on standard error what they lack."""
+    finished = result.finished_runs
+    with warnings.catch_warnings(record=True) as caught:
+        yield result
+    caveats = list(dict.fromkeys(str(each.message) for each in caught))
+    if finished < result.planned_runs:
+        caveats.append(f"{result.path} is incomplete: {finished:,} of {result.planned_runs:,} runs")
+    for caveat in caveats:
+        click.echo(f"skerry: {caveat}", err=True)
