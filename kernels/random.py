@@ -7,6 +7,8 @@ from skerry.kernels.compiler import rare
 from skerry.kernels.structs import Struct
 from skerry.kernels.words import high_product
 
+CELLS = 1024
+
 
 class Seed(Struct):
     """The experiment's seed, spread over three words by numpy's `SeedSequence`."""
@@ -69,13 +71,21 @@ class Distribution(Struct):
         # Summing from the far end keeps the small probabilities of the upper tail accurate.
         tail = np.cumsum(weights[::-1])[::-1]
         self.beyond = np.append(tail[1:] / tail[0] * 2.0**62, 0).astype(int64)
-        self.guide = np.searchsorted(-self.beyond, -((np.arange(1, 257) << 54) - 1)).astype(np.int32)
+        cells = np.arange(CELLS) << 52
+        lowest, highest = (
+            np.searchsorted(-self.beyond, -points) for points in (cells + (1 << 52) - 1, cells)
+        )
+        # A cell holds its value if it has only one, and else the complement of its lowest index.
+        self.guide = np.where(lowest == highest, first + lowest, ~lowest).astype(np.int32)
         self.first = first
         self.last = first + len(weights) - 1
 
     def draw(self, random: Random) -> int:
         point = random.below(1 << 62)
-        index = self.guide[point >> 54]
+        value = int64(self.guide[point >> 52])
+        return value if value >= 0 else self.search(point, ~value)  # type: ignore[return-value, arg-type]
+
+    def search(self, point: int, index: int) -> int:
         while point < self.beyond[index]:
             index += 1
         return self.first + index

@@ -30,7 +30,7 @@ class Flips(Sequence[int]):
         return np.int64(self.steps[index])  # type: ignore[return-value]
 
     def add(self, position: int) -> None:
-        self.steps[self.count] = position
+        self.steps[np.uint64(self.count)] = position  # Unsigned, it needs no test for a negative index.
         self.count += 1
 
     def add_word(self, index: int, mask: int) -> None:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import ClassVar
 
 import numpy as np
 
@@ -74,6 +75,7 @@ class Criterion:
     """Applies to a variant, or with a closing * to all that start so, on each of the study's problems."""
 
     variant: str
+    doubt: ClassVar[str]  # Why it can be not visible.
 
     def findings(self, everything: list[Series]) -> Iterator[Finding]:
         for series in everything:
@@ -103,6 +105,7 @@ class Success(Criterion):
 
     within: tuple[float, float]
     never_outside: tuple[float, float]
+    doubt = "The rate is still too far from its limit, or there are too few runs to tell."
 
     def __str__(self) -> str:
         (low, high), (least, most) = self.within, self.never_outside
@@ -134,6 +137,7 @@ class Growth(Criterion):
     bound: str = ""  # The whole bound, where it has large terms of lower order.
     problem: str = ""
     of_successes: bool = False
+    doubt = "At these sizes, terms of lower order or a large constant in the bound still bend the curve."
 
     def __str__(self) -> str:
         whose = "successful runs' mean" if self.of_successes else "mean"
@@ -164,6 +168,7 @@ class Outgrows(Criterion):
     """For a lower bound that lies a power of n above `order`."""
 
     order: str
+    doubt = "The term of higher order is still too small to stand out from the noise."
 
     def __str__(self) -> str:
         return f"exponent of mean / ({self.order}) above 0"
@@ -183,6 +188,7 @@ class Faster(Criterion):
     """At the largest size, the intervals of two means lie apart."""
 
     than: str
+    doubt = "The two means are too close for this number of runs."
 
     def __str__(self) -> str:
         return f"fewer generations than “{self.than}”"
@@ -202,6 +208,7 @@ class Constant(Criterion):
 
     value: float
     is_lower_bound: bool = False
+    doubt = "The factor 1 + o(1) is still too far from 1."
 
     def __str__(self) -> str:
         side = "at least" if self.is_lower_bound else "at most"

@@ -52,6 +52,12 @@ def _claim(judgement: Judgement) -> list[str]:
         f"<h3>{page.escape(claim.source)}: {judgement.verdict!s}</h3>",
         page.paragraph(f"{claim.text} {claim.caveat}"),
         page.table(rows),
+        *map(
+            page.paragraph,
+            dict.fromkeys(
+                rule.doubt for rule, each in judgement.findings if each.verdict == Verdict.NOT_VISIBLE
+            ),
+        ),
         page.image(figure_of(judgement), f"Measurements for {claim.source}"),
     ]
 
