@@ -69,7 +69,7 @@ def _over_time(
             thinned |= bool(outcome["trajectories_thinned"])
         low, middle, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
         look = style.line_style(index)
-        marks = (0.015 * index, 0.12) if len(times) > 1 else None
+        marks = (0.015 * index, 0.12) if np.isfinite(middle).sum() > 1 else None
         axes.plot(
             times,
             middle,

@@ -3,8 +3,13 @@
 import subprocess
 import sys
 import tempfile
+import time
+from unittest import mock
 
 from timing import ROOT, SCRATCH, command, job, per_evaluation, show, side_by_side
+
+from skerry.launch import run
+from skerry.launch.saving import Saver
 
 RING = {"islands.count": 4, "islands.topology": "ring", "islands.interval": 10}
 SLOWEST_TO_COMPILE = {
@@ -37,8 +42,8 @@ def loop() -> None:
         bare_loop, per_evaluation(5000), *(each for _, each in others.values()), repeats=5
     )
     show("(1+1) EA on OneMax / bare C loop", ours, theirs, "ns", at_most=1.25)
-    for (name, (limit, _)), time in zip(others.items(), times, strict=True):
-        show(f"{name} / (1+1) EA", time, ours, "ns", at_most=limit)
+    for (name, (limit, _)), cost in zip(others.items(), times, strict=True):
+        show(f"{name} / (1+1) EA", cost, ours, "ns", at_most=limit)
 
 
 def ranks() -> None:
@@ -75,3 +80,17 @@ def growth() -> None:
         )
         show(f"ten times the {name}: time", large[0], small[0], "s", at_most=11)
         show(f"ten times the {name}: memory", large[1], small[1], "MiB")
+
+
+def checkpoints() -> None:
+    original, spent = Saver.checkpoint, []
+
+    def timed(*arguments: object) -> None:
+        began = time.perf_counter()
+        original(*arguments)
+        spent.append(time.perf_counter() - began)
+
+    keys = {"runs": 8, "islands.topology": "ring"}
+    with mock.patch.object(Saver, "checkpoint", timed):
+        run(ROOT / "examples/lolz.toml", set=keys, checkpoint_every=0.2, quiet=True)
+    show("the demo: the slowest checkpoint / a minute, in %", 100 * max(spent), 60, "", at_most=2)

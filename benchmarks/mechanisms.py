@@ -1,5 +1,7 @@
 """How the time of a generation grows with μ."""
 
+from collections.abc import Callable
+
 from timing import per_evaluation, show, side_by_side
 
 from skerry.islands.diversity import MECHANISMS
@@ -13,14 +15,15 @@ def rules() -> None:
     """The (μ+1) EA on TwoMax, n = 100, through the climb and on among equal members."""
     for key, name in RULES:
         small, medium, large = side_by_side(*(generation(key, name, mu) for mu in (10, 100, 1000)), repeats=1)
-        limit = 150 if name in QUADRATIC else 15
-        show(f"{key} = {name}: μ = 100 / 10", medium, small, "ns", at_most=limit)
-        show(f"{key} = {name}: μ = 1000 / 100", large, medium, "ns", at_most=limit)
+        limit = 100 ** (2 if name in QUADRATIC else 1)
+        show(f"{key} = {name}: μ = 1000 / 10 (at 100: {medium:.0f})", large, small, "ns", at_most=limit)
 
 
-def generation(key: str, name: str, mu: int):
-    generations = 2 * 10**8 // mu**2 * 10 if name == "population-sharing" else 200_000
-    stop = {"goal": "none", "generations": min(generations, 200_000)}
+def generation(key: str, name: str, mu: int) -> Callable[[], float]:
+    stop = {
+        "goal": "none",
+        "generations": min(10**9 // mu**2 if name == "population-sharing" else 10**9, 100_000),
+    }
     tables = {"problem": {"name": "twomax", "n": 100}, "algorithm": {"mu": mu, key: name}, "stop": stop}
     return per_evaluation(max(1, 100 // mu), **tables)
 

@@ -3,35 +3,36 @@
 import ast
 import contextlib
 import functools
-import hashlib
 import importlib
-import inspect
 import sys
 import types
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from skerry.inputs.errors import InputError, brief, own_traceback, suggestion
+from skerry.inputs.fingerprints import fingerprint
 from skerry.inputs.text import read_text
 
 MAX_BYTES = 64 << 20
+_neighbours: list[str] = []
 
 
 def load_code(given: object, folder: Path) -> tuple[Any, str]:
     """What a key names, and a hash of its source."""
     if callable(given):
-        return given, _digest(_sources_of(given, set()))
+        return given, fingerprint(given)
     place, _, name = (part.strip() for part in str(given).rpartition(":"))
     if not isinstance(given, str) or not place or not name:
         raise InputError(f'must be "file.py:name" or "package.module:name", but is {brief(given)}')
     if place.lower().endswith(".py"):
         path = (folder / place).expanduser().resolve()
-        digest = _digest(_with_neighbours(path, path.parent, set()))
+        digest = fingerprint(_with_neighbours(path, path.parent, set()))
         module = _run_file(path, digest)
     else:
         module = _import(place, folder)
         file = getattr(module, "__file__", None) or ""
-        digest = _digest([read_text(Path(file), MAX_BYTES)] if file.endswith(".py") else [])
+        digest = fingerprint([read_text(Path(file), MAX_BYTES)] if file.endswith(".py") else [])
     try:
         found = functools.reduce(getattr, name.split("."), module)
     except AttributeError:
@@ -48,13 +49,31 @@ def _run_file(path: Path, digest: str) -> types.ModuleType:
     module = types.ModuleType(f"{path.stem}_{digest[:12]}")
     module.__file__, text = str(path), read_text(path, MAX_BYTES)
     sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.insert(0, str(path.parent))
     try:
-        exec(compile(text, str(path), "exec"), vars(module))
+        with _importing_from(path.parent):
+            exec(compile(text, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(f"{path.name} failed to load:\n{own_traceback(error)}") from None
     return module
+
+
+@contextlib.contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    """Neighbours are imported afresh: an earlier file's may have the same names, or have been edited."""
+    while _neighbours:
+        sys.modules.pop(_neighbours.pop(), None)
+    sys.path[:] = [str(folder), *(each for each in sys.path if each != str(folder))]
+    importlib.invalidate_caches()
+    before, writes = set(sys.modules), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # Bytecode goes stale unnoticed after an edit within the same second.
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = writes
+        for name in sys.modules.keys() - before:
+            file, top = getattr(sys.modules[name], "__file__", None) or "", folder / name.partition(".")[0]
+            if file.endswith(".py") and file.startswith((f"{top}.py", f"{top}/")):
+                _neighbours.append(name)
 
 
 def _import(name: str, folder: Path) -> types.ModuleType:
@@ -82,26 +101,3 @@ def _with_neighbours(path: Path, root: Path, seen: set[Path]) -> list[str]:
                         if file not in seen and file.is_file():
                             texts += _with_neighbours(file, root, seen)
     return texts
-
-
-def _sources_of(code: Any, seen: set[int]) -> list[str]:
-    """The source of a callable, and of the functions of its own module that it calls."""
-    code = getattr(code, "py_func", None) or getattr(code, "func", code)  # numba's and partial's.
-    code = code if inspect.isroutine(code) or inspect.isclass(code) else type(code)
-    seen.add(id(code))
-    compiled = getattr(code, "__code__", None)
-    try:
-        texts = [inspect.getsource(code)]
-    except (OSError, TypeError):  # Typed at a prompt, or built in.
-        constants = [each for each in compiled.co_consts if not inspect.iscode(each)] if compiled else []
-        texts = [repr((compiled.co_code, compiled.co_names, constants) if compiled else code.__qualname__)]
-    for name in compiled.co_names if compiled else ():
-        called = code.__globals__.get(name)
-        called = getattr(called, "py_func", called)
-        if inspect.isfunction(called) and called.__module__ == code.__module__ and id(called) not in seen:
-            texts += _sources_of(called, seen)
-    return texts
-
-
-def _digest(texts: list[str]) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()

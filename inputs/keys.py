@@ -19,11 +19,13 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from skerry.inputs.code import load_code
 from skerry.inputs.errors import InputError, brief, suggestion
+from skerry.inputs.fingerprints import fingerprint
 from skerry.inputs.formulas import calculate
 from skerry.inputs.text import file_hash
 
 REQUIRED: Any = inspect.Parameter.empty
 MAX_TIME = 10**18
+PLAIN = (str, int, float, list)  # What a result stores as it is.
 
 Count = Annotated[int, Field(ge=1, le=10**7)]
 Duration = Annotated[int, Field(ge=1, le=MAX_TIME)]
@@ -113,6 +115,9 @@ class Section:
         if _core(kind) == Table:
             own = {name: value for name, value in self.given.items() if name.startswith(f"{key}.")}
             self.resolved |= own
+            self.sources |= {
+                name: fingerprint(value) for name, value in own.items() if not isinstance(value, PLAIN)
+            }
             return {name.removeprefix(f"{key}."): value for name, value in own.items()}
         if key not in self.given and default is REQUIRED:
             raise InputError(f"{self._dotted(key)} is missing")
@@ -179,6 +184,9 @@ class Section:
         base = next(each for each in built_in[0] if all(each in line for line in built_in))
         if not (isinstance(part, type) and issubclass(part, base)):
             raise InputError(f"{self._dotted(key)}: must be a subclass of {base.__module__}.{base.__name__}")
+        for name, method in inspect.getmembers(part, inspect.isfunction):
+            if "NotImplementedError" in method.__code__.co_names and method.__module__.startswith("skerry."):
+                raise InputError(f"{self._dotted(key)}: {part.__name__} must define the method {name}")
         return part
 
     def variable(self, name: str) -> float:

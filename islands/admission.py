@@ -7,6 +7,7 @@ from skerry.islands.evolution import Evolution
 from skerry.islands.island import Island
 from skerry.islands.survival import COMPETES, DIES, SUCCEEDS_PARENT
 from skerry.kernels import Struct, copy, rare
+from skerry.kernels.structs import type_of
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import NONE
 
@@ -17,7 +18,9 @@ class Admission(Struct):
         self.crosses = crosses
         self.sifts = problem.objectives == 1
         self.child = problem.genome()
-        self.change = self.child.new_change(crossover.most_steps if crosses else 0)
+        self.change = self.child.new_change(
+            crossover.most_steps if crosses else 0, not type_of(crossover).is_built_in()
+        )
 
     def admit(self, island: Island, immigrant: Any, evolution: Evolution) -> bool:
         """Returns whether the immigrant, or its child with a resident, comes through the survival step."""

@@ -74,6 +74,8 @@ class Archipelago(Struct):
                 self.stretch(min(before + length, self.last))
             quota -= self.now - before
             if self.now >= min(self.hit, self.last):
+                for island in self.islands:
+                    self.evolution.confirm(island)
                 self.evolution.log.close_run(self.islands, self.hit == self.now)
                 self.run += 1
                 self.now = UNSTARTED

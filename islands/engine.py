@@ -18,6 +18,7 @@ from skerry.islands.routes import Link, Routes
 from skerry.islands.tracking import Tracking
 from skerry.kernels import pack, packed_size
 from skerry.kernels.packing import leaves, rows_of
+from skerry.kernels.structs import type_of
 
 TABLES = ("trajectories", "migrations", "populations", "runs")
 # Takes a table's name and columns. The arrays are views, valid during the call only.
@@ -39,6 +40,12 @@ class Engine:
     def size(self) -> int:
         """The bytes that `allocate` takes."""
         return packed_size(self._plan)
+
+    def try_plug_ins(self) -> None:
+        """Compile a user's classes now, so that their faults are refused like other bad input."""
+        if not type_of(self._plan).is_built_in():
+            self.allocate()
+            self.work(0, 0)
 
     def allocate(self) -> None:
         self.state = pack(self._plan)

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from skerry.inputs.errors import RunError
 from skerry.islands.groups import Groups, Roles
 from skerry.islands.island import Island
 from skerry.islands.log import Log
 from skerry.islands.stop import Stop
 from skerry.islands.survival import COMPETES, DIES, SUCCEEDS_PARENT
 from skerry.kernels import Struct, copy, rare
+from skerry.kernels.structs import type_of
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import NONE
 
@@ -27,7 +29,9 @@ class Evolution(Struct):
         self.marks = stop.marks
         self.last = 0  # The generation that ends the run, if the goal does not.
         self.log = log
-        self.change = problem.genome().new_change(self.variation.most_steps)
+        self.change = problem.genome().new_change(
+            self.variation.most_steps, not type_of(self.variation).is_built_in()
+        )
         self.newcomer = problem.genome()
         self.original = problem.genome()
         self.busy = 0  # The island at work, for error messages.
@@ -134,6 +138,8 @@ class Evolution(Struct):
         for child in island.brood:
             island.survival.survive(island.population, child, island.random)
         island.survival.conclude(island.population, island.random)
+        if self.problem.objectives == 1 and len(island.population) != island.mu:
+            raise RunError("the survival rule must leave mu members")
         island.brood.size = 0
         island.champion.in_step = False
         self.notice(island)
@@ -214,3 +220,16 @@ class Evolution(Struct):
                 island.replacements += 1
             island.eldest = min(island.eldest, member.born)
         self.settle(island)
+
+    def confirm(self, island: Island) -> None:
+        """At the end of a run, give the best solution its value in full, where sums may have drifted."""
+        champion, self.busy = island.champion, island.number
+        if self.problem.drifts and not champion.vacant:
+            self.problem.set_time(island.generation)
+            champion.solution.recount()
+            fitness = self.problem.sign * self.problem.evaluate(champion.solution)
+            if abs(fitness - champion.fitness) > 1e-6 * max(1, abs(fitness)):
+                raise RunError(
+                    "the incremental value of the best solution is not its full one; try skerry check"
+                )
+            champion.fitness = fitness

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from skerry.inputs.errors import RunError
 from skerry.kernels import Many, Sequence, copy, rare
 from skerry.kernels.random import Random
 from skerry.problems.solutions import NONE, Solution
@@ -42,6 +43,8 @@ class Population(Sequence[Any]):
 
     def add(self, solution: Solution) -> Any:
         """Add a copy of a solution, and return it."""
+        if self.size == len(self.slots):
+            raise RunError("the survival rule holds more than mu + lambda members")
         self.size += 1
         return self.fill(self.order[self.size - 1], solution)
 

@@ -19,7 +19,7 @@ from typing import Any
 import numba
 from numba.core import compiler, config, errors, registry, serialize
 
-from skerry.inputs.errors import JobError
+from skerry.inputs.errors import InputError
 from skerry.kernels.compiler import entry, numba_complaint
 from skerry.kernels.structs import StructType
 
@@ -52,7 +52,7 @@ def compiled(method: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable
         try:
             return _keep(entry(method, arguments))
         except (errors.NumbaError, errors.UnsupportedBytecodeError, TypeError) as error:
-            raise JobError(f"your class cannot be compiled: {numba_complaint(error)}") from None
+            raise InputError(f"your class cannot be compiled: {numba_complaint(error)}") from None
     if cache is None:
         return _keep(entry(method, arguments))
     path = cache / f"{method.__qualname__}-{key}"
@@ -86,8 +86,7 @@ def _key(method: Callable[..., Any], arguments: tuple[Any, ...]) -> str | None:
 
     A user's class may read constants and call functions from files that we cannot know of.
     """
-    classes = [each for kind in arguments if isinstance(kind, StructType) for each in kind.classes()]
-    if any(each.__module__.partition(".")[0] not in ("skerry", "builtins", "typing") for each in classes):
+    if not all(kind.is_built_in() for kind in arguments if isinstance(kind, StructType)):
         return None
     processor = registry.cpu_target.target_context.codegen().magic_tuple()
     facts = (method.__module__, arguments, processor, numba.__version__, sys.version, config.BOUNDSCHECK)

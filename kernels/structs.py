@@ -73,11 +73,13 @@ class StructType(types.Type):
     def key(self) -> tuple[type, str]:
         return self.python_class, self.name
 
-    def classes(self) -> set[type]:
-        """Every class whose code may be compiled into this struct's methods."""
+    def is_built_in(self) -> bool:
+        """Whether no code of a user's may be compiled into this struct's methods."""
         inner = (kind.item if isinstance(kind, ManyType) else kind for kind in self.fields.values())
-        nested = (kind.classes() for kind in inner if isinstance(kind, StructType))
-        return set(self.python_class.__mro__).union(*nested)
+        packages = {each.__module__.partition(".")[0] for each in self.python_class.__mro__}
+        return packages <= {"skerry", "builtins", "typing"} and all(
+            kind.is_built_in() for kind in inner if isinstance(kind, StructType)
+        )
 
 
 class CursorType(types.SimpleIteratorType):

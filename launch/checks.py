@@ -13,7 +13,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from skerry.inputs.errors import InputError, suggestion
+from skerry.inputs.errors import InputError, JobError, suggestion
 from skerry.inputs.keys import Section, is_plug_in
 from skerry.islands.model import Model, build_problem, objectives_of
 from skerry.launch.catalogue import TABLES, known_keys
@@ -21,6 +21,7 @@ from skerry.launch.experiment import SECTIONS, Design, Keys, check_section, stor
 from skerry.launch.placement import Machine, choose_group_size, require_memory
 from skerry.problems.problem import Problem
 from skerry.results.header import Configuration, Header, StoredTopology
+from skerry.topologies import Topology
 
 Runs = Annotated[int, Field(ge=1, le=10**8)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
@@ -83,8 +84,7 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
         }
         used |= settings
         topology, problem = model.topology, model.problem
-        name = f"{topology.name}-{topology.count}-{hashlib.sha256(topology.edges.tobytes()).hexdigest()[:8]}"
-        name = name.replace("/", "_")
+        name = _stored_name(topology)
         topologies[name] = StoredTopology(topology.edges, topology.complete, topology.note)
         configurations.append(
             Configuration(
@@ -107,6 +107,25 @@ def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan
         refuse_unused(given, used)
     versions = {"python": python_version()} | {name: version(name) for name in LIBRARIES}
     return Plan(Header(design.text, seed, versions, configurations, topologies), group_sizes)
+
+
+def _stored_name(topology: Topology) -> str:
+    edges = hashlib.sha256(topology.edges.tobytes()).hexdigest()[:8]
+    return f"{topology.name}-{topology.count}-{edges}".replace("/", "_")
+
+
+def planned_model(design: Design, keys: Keys, header: Header, number: int) -> Model:
+    """A configuration as it was planned. Its files are read again, and must not have changed."""
+    sections, planned = sections_of(keys, design), header.configurations[number]
+    model = Model(sections, header.seed)
+    changed = ["islands.topology"] if _stored_name(model.topology) != planned.topology else []
+    for key, digest in planned.sources.items():
+        section, _, word = key.partition(".")
+        if isinstance(keys.get(key), str | Path) and sections[section].sources[word] != digest:
+            changed.append(key)
+    if changed:
+        raise JobError(f"the file of {changed[0]} was changed while the job ran; restore it, and --resume")
+    return model
 
 
 def lone_problem(design: Design, keys: Keys, objectives: int | None = None) -> Problem:
@@ -161,5 +180,5 @@ def refuse_unused(given: list[str], used: Keys) -> None:
             parts = [f"{word} = {value!r}" for word, value in beside.items() if section + word in TABLES]
             raise InputError(
                 f"{key} would have no effect with {', '.join(parts) or 'these settings'}. "
-                f"Remove it; the keys in use here are {', '.join(beside)}"
+                f"Remove it{'; the keys in use here are ' * bool(beside)}{', '.join(beside)}"
             )

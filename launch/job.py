@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from skerry.inputs.errors import InputError
-from skerry.islands.model import Model
+from skerry.inputs.keys import is_plug_in
+from skerry.islands.engine import Engine
+from skerry.islands.routes import Routes
 from skerry.launch import placement, signals
-from skerry.launch.checks import Plan, make_plan, sections_of
+from skerry.launch.checks import Plan, make_plan, planned_model
 from skerry.launch.experiment import Design
 from skerry.launch.placement import Machine
 from skerry.launch.progress import Progress
@@ -19,7 +21,7 @@ from skerry.launch.rank import Rank
 from skerry.launch.resuming import adopt, match_configurations, pending_runs
 from skerry.launch.world import World
 from skerry.results import Result, load
-from skerry.results.files import check_output
+from skerry.results.files import check_result_path
 from skerry.results.lock import locked
 from skerry.results.snapshots import discard_snapshots, latest_snapshots
 from skerry.results.writer import merge_shards, write_result
@@ -65,11 +67,9 @@ class Job:
             raise InputError("--share needs a seed that all shares have in common; set one")
 
     def _check_output(self) -> None:
-        check_output(
+        check_result_path(
             self.output, self.force or self.resume, "pass --resume to go on, or --force to replace it"
         )
-        if self.design.path and self.output.exists() and self.output.samefile(self.design.path):
-            raise InputError(f"{self.output}: is the experiment file; name another output")
 
     def _stored(self) -> Result | None:
         return load(self.output) if self.resume and os.path.isfile(self.output) else None  # noqa: PTH113 (Path's may raise)
@@ -83,7 +83,7 @@ class Job:
             try:
                 with contextlib.closing(progress):
                     finished = Rank(world, plan, self.output, self.checkpoint_every, progress).work(
-                        lambda number: Model(sections_of(points[number][1], self.design), plan.header.seed)
+                        lambda number: planned_model(self.design, points[number][1], plan.header, number)
                     )
             except BaseException as error:
                 world.fail(error, report)
@@ -94,6 +94,12 @@ class Job:
                 )
             world.on_first(lambda: self._close(plan, held))
 
+    def _try_plug_ins(self, plan: Plan) -> None:
+        for number, (_, keys) in enumerate(self.design.configurations()):
+            if any(map(is_plug_in, keys.values())):
+                model = planned_model(self.design, keys, plan.header, number)
+                Engine(model, Routes(model.topology), print).try_plug_ins()
+
     def _close(self, plan: Plan, held: contextlib.ExitStack) -> None:
         if any(plan.pending):
             merge_shards(self.output)
@@ -102,6 +108,8 @@ class Job:
 
     def _open(self, world: World, held: contextlib.ExitStack) -> Plan:
         plan = self.check(world.size, world.size_here)
+        if self.force and self.output.exists():
+            self._try_plug_ins(plan)
         if signals.requested.is_set():
             raise KeyboardInterrupt(f"interrupted before the start; {self.output} was not touched")
         held.enter_context(locked(self.output))

@@ -61,7 +61,7 @@ def export_command(result: Path, form: str, table: str | None, output: Path | No
     if form == "iohanalyzer" and (output is None or table is not None):
         raise InputError("--format iohanalyzer writes a folder; give it -o DIR, and no --table")
     if form != "iohanalyzer" and output is not None:
-        raise InputError(f"--format {form} goes to standard output; write > {output} instead of -o")
+        raise InputError(f"--format {form} goes to standard output; redirect that with > in place of -o")
     with _with_caveats(load(result)) as loaded:
         if output is None:
             export(loaded, sys.stdout, "runs" if table is None else table, form)

@@ -4,11 +4,11 @@ from typing import Self
 
 import numpy as np
 
-from skerry.inputs.errors import InputError, brief
+from skerry.inputs.errors import InputError, RunError, brief
 from skerry.kernels import Sequence, Struct
 from skerry.kernels.random import Random
 from skerry.kernels.words import leading_zeros, popcount, trailing_zeros
-from skerry.problems.solutions import Solution
+from skerry.problems.solutions import BAD_STEP, Solution
 
 
 def words_for(n: int) -> np.ndarray:
@@ -47,6 +47,18 @@ class Flips(Sequence[int]):
         return lowest
 
 
+class GuardedFlips(Flips):
+    def __init__(self, capacity: int, n: int) -> None:
+        super().__init__(capacity)
+        self.n = n
+
+    def add(self, position: int) -> None:
+        if self.count == len(self.steps) or not 0 <= position < self.n:
+            raise RunError(BAD_STEP)
+        self.steps[self.count] = position
+        self.count += 1
+
+
 class Bits(Solution):
     """A bit string x₁…xₙ, indexed from 0, that knows its number of ones."""
 
@@ -56,8 +68,8 @@ class Bits(Solution):
         super().__init__(n, words_for(n), notes)
         self.ones = 0
 
-    def new_change(self, capacity: int) -> Flips:
-        return Flips(capacity)
+    def new_change(self, capacity: int, guarded: bool = False) -> Flips:
+        return GuardedFlips(capacity, self.n) if guarded else Flips(capacity)
 
     def parse(self, text: str) -> np.ndarray:
         digits = "".join(text.split())

@@ -57,7 +57,7 @@ class Function(Problem):
             raise InputError(f"reference must be two numbers, but is {brief(reference)}")
         self.n, self.objectives, self.dynamic = n, objectives, dynamic
         self.sign = -1.0 if minimize else 1.0
-        self.costly = not incremental
+        self.costly, self.drifts = not incremental, bool(incremental)
         self.function, self.incremental, self.parameters = function, incremental, parameters or {}
         self.reference, self.kind = reference, Bits if genome == "bits" else Permutation
         self._check_call(function, "x")
@@ -162,7 +162,9 @@ class Function(Problem):
                     answer[0] = value
                 else:
                     answer[0], answer[1] = value
-                if answer[0] == answer[0] and (single or math.isfinite(answer[0] + answer[1])):
+                if single and (abs(answer[0]) < 2.0**53 or (answer[0] == answer[0] and not _rounded(value))):
+                    return
+                if not single and math.isfinite(answer[0] + answer[1]):
                     return
             except (TypeError, ValueError, OverflowError):
                 pass
@@ -183,6 +185,8 @@ class Function(Problem):
         start = f"{_name(function)} returned {brief(value)} for {self._shown(x)}"
         if self.objectives == 2:
             return RunError(f"{start}; semo and gsemo need a pair of finite numbers")
+        if isinstance(value, int | np.integer):
+            return RunError(f"{start}; beyond 2^53 integers are rounded, so scale them or return a float")
         if isinstance(value, tuple | list | np.ndarray) and np.shape(np.array(value, object)) == (2,):
             return PairReturned(f"{start}; it must return one number, or the algorithm be semo or gsemo")
         return RunError(f"{start}; it must return a number other than NaN")
@@ -190,6 +194,10 @@ class Function(Problem):
     def _shown(self, x: np.ndarray) -> str:
         text = ("" if self.kind is Bits else " ").join(map(str, x[:10_000].tolist()))
         return f"the solution {text}{'…' if len(x) > 10_000 else ''}"
+
+
+def _rounded(value: object) -> bool:
+    return isinstance(value, int | np.integer) and float(value) != int(value)
 
 
 def _name(function: Code) -> str:

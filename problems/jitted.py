@@ -12,7 +12,7 @@ from numba import types
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from numba.extending import intrinsic, register_jitable
 
-from skerry.inputs.errors import InputError
+from skerry.inputs.errors import InputError, brief
 from skerry.kernels.compiler import numba_complaint
 
 INTEGERS = types.CPointer(types.int64)
@@ -27,8 +27,7 @@ def entry_point(
     given = [None] * (1 + 2 * incremental + dynamic)
     bound = inspect.signature(function.py_func).bind(*given, **parameters)
     bound.apply_defaults()
-    values = [*bound.args[len(given) :], *bound.kwargs.values()]
-    constants = tuple(np.array(value) if isinstance(value, list) else value for value in values)
+    constants = tuple(_constant(*pair) for pair in list(bound.arguments.items())[len(given) :])
     key = (function, incremental, dynamic, objectives, pickle.dumps(constants))
     if key not in _entries:
         try:
@@ -40,6 +39,16 @@ def entry_point(
                 f"{wanted}: {numba_complaint(error)}"
             ) from None
     return _entries[key].address
+
+
+def _constant(name: str, value: Any) -> Any:
+    try:
+        constant = np.array(value) if isinstance(value, list) else value
+        numba.typeof(constant)
+    except (ValueError, NumbaError):
+        cure = "give numbers, text, or lists with rows of equal length"
+        raise InputError(f"numba cannot take {name} = {brief(value)}; {cure}") from None
+    return constant
 
 
 @intrinsic

@@ -4,11 +4,11 @@ from typing import Self
 
 import numpy as np
 
-from skerry.inputs.errors import InputError, brief
+from skerry.inputs.errors import InputError, RunError, brief
 from skerry.kernels import Sequence, Struct
 from skerry.kernels.random import Random
 from skerry.kernels.words import move_items
-from skerry.problems.solutions import Solution
+from skerry.problems.solutions import BAD_STEP, Solution
 
 JUMP, SWAP, INVERSION = range(3)
 Move = tuple[int, int, int]  # Its kind and two positions. With the positions exchanged, it is undone.
@@ -40,6 +40,18 @@ class Moves(Sequence[Move]):
         return lowest
 
 
+class GuardedMoves(Moves):
+    def __init__(self, capacity: int, n: int) -> None:
+        super().__init__(capacity)
+        self.n = n
+
+    def add(self, move: Move) -> None:
+        if self.count == len(self.steps) or not (0 <= move[1] < self.n and 0 <= move[2] < self.n):
+            raise RunError(BAD_STEP)
+        self.steps[self.count, 0], self.steps[self.count, 1], self.steps[self.count, 2] = move
+        self.count += 1
+
+
 class Permutation(Solution):
     """The numbers 0 … n − 1 in some order."""
 
@@ -48,8 +60,8 @@ class Permutation(Solution):
     def __init__(self, n: int, notes: Struct) -> None:
         super().__init__(n, np.arange(n, dtype=np.uint32), notes)
 
-    def new_change(self, capacity: int) -> Moves:
-        return Moves(capacity)
+    def new_change(self, capacity: int, guarded: bool = False) -> Moves:
+        return GuardedMoves(capacity, self.n) if guarded else Moves(capacity)
 
     def parse(self, text: str) -> np.ndarray:
         words = text.replace(",", " ").split()

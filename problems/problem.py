@@ -26,6 +26,7 @@ class Problem(Struct):
     worst_feasible: float | None = None  # Worse values carry a penalty for a broken constraint.
     objectives = 1
     dynamic = False
+    drifts = False  # Whether `after_change` may part from `evaluate`.
     costly = False  # Whether a call is worth avoiding at some expense.
 
     def genome(self) -> Solution:

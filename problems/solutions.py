@@ -8,6 +8,7 @@ from skerry.kernels import Struct
 from skerry.kernels.random import Random
 
 NONE = -1
+BAD_STEP = "your operator made more steps than its most_steps, or one outside 0 … n − 1"
 
 
 class Notes(Struct):
@@ -37,8 +38,8 @@ class Solution(Struct):
         self.parent = self.mate = NONE  # The parents' slots; immigrants have none.
         self.conceived = 0  # The newest arrival at the time that the parents were chosen.
 
-    def new_change(self, capacity: int) -> Any:
-        """An empty change with room for `capacity` steps."""
+    def new_change(self, capacity: int, guarded: bool = False) -> Any:
+        """An empty change with room for `capacity` steps. A guarded one refuses steps that do not fit."""
         raise NotImplementedError
 
     def parse(self, text: str) -> np.ndarray:

@@ -38,6 +38,15 @@ def check_output(output: Path, may_exist: bool, cure: str) -> None:
         raise InputError(f"{output}: {error.strerror}") from None
 
 
+def check_result_path(output: Path, may_exist: bool, cure: str) -> None:
+    """As `check_output`, and a slip of the hand must not replace an experiment, a function or an instance."""
+    check_output(output, True, cure)
+    foreign = output.exists() and output.stat().st_size and not h5py.is_hdf5(output)
+    if foreign and output.suffix.lower() not in (".h5", ".hdf5"):
+        raise InputError(f"{output}: exists, and is no result; name another output")
+    check_output(output, may_exist, cure)
+
+
 class _Draft(io.FileIO):
     """A file that keeps write errors from HDF5, which can crash on closing a file after one."""
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from skerry.inputs.errors import InputError
 from skerry.results.batches import Batch
-from skerry.results.files import check_output
+from skerry.results.files import check_result_path
 from skerry.results.header import differences, new_token
 from skerry.results.lock import locked
 from skerry.results.reader import Result, load
@@ -27,7 +27,7 @@ def merge(
         _refuse_other_experiment(results[0], other)
         if other.path == target:
             raise InputError(f"{output}: is one of the results to merge; name another output")
-    check_output(target, force, "pass --force to replace it")
+    check_result_path(target, force, "pass --force to replace it")
     with locked(target):
         header = replace(results[0].header, identity=new_token(), edition=new_token())
         write_result(target, header, _in_order(results))

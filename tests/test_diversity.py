@@ -60,6 +60,7 @@ def survivors(plan, members, children, draws):
 
 @pytest.mark.parametrize("rule", RULES, ids=lambda keys: " ".join(map(str, keys.values())))
 def test_a_rule_is_its_definition(rule):
+    assert hasattr(Rules, rule["diversity"].replace("-", "_")), "add the rule to literal_rules.py"
     rng, draws, n, undecided = random.Random(1), stream(), 4, 0
     for _ in range(150):
         mu, lambda_ = rng.randint(1, 4), rng.choice([1, 1, 2, 3])

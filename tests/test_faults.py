@@ -45,7 +45,8 @@ elif victims >> announced_rank() & 1:
     doom(files._Draft, "write", lambda: phase in [frame.name for frame in traceback.extract_stack()], kill)
 if phase != "merge_shards":
     rank.PAUSE_SECONDS = 1e-9
-run("e.toml", "out.h5", resume=True, checkpoint_every=0.002, ranks_per_run=per_run, quiet=True)
+every = 0.002 if phase == "checkpoint" else 0.03
+run("e.toml", "out.h5", resume=True, checkpoint_every=every, ranks_per_run=per_run, quiet=True)
 """
 
 

@@ -111,6 +111,7 @@ def divide(x):
     ("function", "message"),
     [
         (lambda x: float("nan"), "returned nan for the solution [01]{70}"),
+        (lambda x: 2**60 + 1, "are rounded"),
         (lambda x: None, "returned None"),
         (lambda x: "3", "returned '3'"),
         (lambda x: (1, 2), "semo or gsemo"),
@@ -135,6 +136,7 @@ def test_a_fault_names_its_place(function, message):
         ({"function": "f"}, "file.py:name"),
         ({"function": weighted}, "missing a required argument: 'weights'"),
         ({"function": numba.njit(lambda x: "3")}, "numba cannot compile"),
+        ({"function": numba.njit(weighted), "parameters": {"weights": [[1], [1, 2]]}}, "cannot take weights"),
     ],
 )
 def test_a_function_that_cannot_be_called_is_refused(keys, message):
@@ -193,6 +195,10 @@ class Sweep(Mutation):
         for i in range(self.most_steps):
             change.add(i)
 
+class Hoard(Survival):
+    def survive(self, population, child, random):
+        population.add(child)
+
 class Broken(Always):
     def conclude(self, population, random):
         population.colour = 1
@@ -202,11 +208,11 @@ class Broken(Always):
 def test_own_rules_and_operators_plug_in(tmp_path):
     (tmp_path / "mine.py").write_text(PLUG_INS)
 
-    def last_member(generations, diversity="Always"):
+    def last_member(generations, diversity="Always", width=3):
         algorithm = {
             "diversity": f"{tmp_path}/mine.py:{diversity}",
             "mutation": f"{tmp_path}/mine.py:Sweep",
-            "width": 3,
+            "width": width,
         }
         stop = {"goal": "none", "generations": generations}
         return simulate(problem={"name": "onemax", "n": 5}, algorithm=algorithm, stop=stop).solutions(
@@ -216,8 +222,39 @@ def test_own_rules_and_operators_plug_in(tmp_path):
     assert (last_member(4) ^ last_member(5)).tolist() == [1, 1, 1, 0, 0]
     with pytest.raises(InputError, match=r"subclass of skerry\.islands\.survival\.Survival"):
         last_member(1, "Sweep")
-    with pytest.raises(JobError, match="your class cannot be compiled"):
+    with pytest.raises(InputError, match="Survival must define the method survive"):
+        last_member(1, "Survival")
+    with pytest.raises(InputError, match="your class cannot be compiled"):
         last_member(1, "Broken")
+    with pytest.raises(JobError, match="outside 0"):
+        last_member(1, width=6)
+    with pytest.raises(JobError, match="must leave mu members"):
+        last_member(1, "Hoard")
+
+
+def test_neighbours_of_the_same_name_stay_apart(tmp_path):
+    for factor in (1, 50):
+        (folder := tmp_path / str(factor)).mkdir()
+        (folder / "scale.py").write_text(f"K = {factor}")
+        (folder / "fit.py").write_text("import scale\ndef f(x):\n    return scale.K")
+    sweep = {"problem.function": [f"{tmp_path}/{factor}/fit.py:f" for factor in (1, 50)]}
+    assert list(simulate(problem=own(None), stop={"generations": 1}, sweep=sweep).runs["best_fitness"]) == [
+        1,
+        50,
+    ]
+
+
+def test_a_file_that_changes_during_the_job_is_noticed(tmp_path):
+    (tmp_path / "f.py").write_text(
+        "def f(x):\n    with open(__file__, 'a') as file:\n        return file.write('#')\n"
+    )
+    with pytest.raises(JobError, match="changed while the job ran"):
+        simulate(problem=own(f"{tmp_path}/f.py:f"), stop={"generations": 0}, sweep={"problem.n": [1, 2]})
+
+
+def test_a_wrong_incremental_form_fails_the_job():
+    with pytest.raises(JobError, match="not its full one"):
+        simulate(problem=own(sum, incremental=lambda x, flips, before: before + 1), stop={"generations": 99})
 
 
 def test_independent_groups_run_as_they_would_alone():

@@ -1,8 +1,10 @@
 """Checkpoints, and what --resume accepts."""
 
+import functools
 import itertools
 import shutil
 
+import numba
 import numpy as np
 import pytest
 from support import all_exports, skerry, write_toml
@@ -117,6 +119,42 @@ def test_files_may_move_but_not_change(tmp_path, out, edited):
     (folder / edited).write_text((folder / edited).read_text().replace("1", "7").replace("sum", "max"))
     with pytest.raises(InputError, match=r"the content of .* has changed"):
         run(folder / "e.toml", out, resume=True, set={"runs": 2})
+
+
+class Scaled:
+    def __init__(self, factor):
+        self.factor = factor
+
+    def value(self, x):
+        return self.factor * x.sum()
+
+
+@pytest.mark.parametrize(
+    "keys_of",
+    [
+        lambda k: {"function": lambda x: k * x.sum()},
+        lambda k: {"function": Scaled(k).value},
+        lambda k: {"function": functools.partial(numba.njit(lambda x, k: k * x.sum()), k=k)},
+        lambda k: {"function": [None, lambda x: x.sum(), lambda x: x.max()][k]},
+        lambda k: {"function": lambda x, scaled: scaled.value(x), "parameters": {"scaled": Scaled(k)}},
+    ],
+)
+def test_a_callable_counts_with_what_is_bound_to_it(out, keys_of):
+    def resume(k, runs):
+        problem = {"name": "python", "n": 5, **keys_of(k)}
+        return run(
+            {"runs": runs, "problem": problem, "stop": {"generations": 5}}, out, resume=True, quiet=True
+        )
+
+    assert [resume(1, runs).finished_runs for runs in (1, 2)] == [1, 2]
+    with pytest.raises(InputError, match="has changed"):
+        resume(2, 3)
+
+
+def test_force_replaces_only_results(tmp_path):
+    (tmp_path / "f.py").write_text("precious")
+    with pytest.raises(InputError, match="is no result"):
+        run(BASE, tmp_path / "f.py", force=True)
 
 
 @pytest.mark.parametrize("pattern", ["*.h5", "*.state"])

@@ -90,9 +90,9 @@ def test_a_wrong_mechanism_changes_the_verdict():
 
 
 def test_the_command_writes_its_page_and_resumes(tmp_path):
-    done = skerry("reproduce", "Ising-Tree", "-o", tmp_path / "survey")
-    assert done.returncode == 0 and re.search("Theorem 18 +agrees", done.stdout), done.stderr
+    done = skerry("reproduce", "Jump", "-o", tmp_path / "survey")
+    assert done.returncode == 0 and re.search("Theorem 21.* +agrees", done.stdout), done.stderr
     page = (tmp_path / "survey/index.html").read_text()
-    assert page.count("<img") == 1 and "proves no asymptotic claim" in page
-    assert "Nothing is left to do" in skerry("reproduce", "ising-tree", "-o", tmp_path / "survey").stderr
+    assert page.count("<img") == 2 and "proves no asymptotic claim" in page
+    assert "Nothing is left to do" in skerry("reproduce", "jump", "-o", tmp_path / "survey").stderr
     assert "Did you mean 'maze'" in skerry("reproduce", "mase", "-o", tmp_path / "survey").stderr

@@ -44,7 +44,7 @@ EXPERIMENTS = {
     },
     "every mechanism, and all optima across islands": {
         "problem": {"name": "twomax", "n": 12},
-        "algorithm": {"mu": 3, "lambda": 2, "max_age": 40},
+        "algorithm": {"mu": 3, "lambda": 2, "max_age": 40, "distance": "ones"},
         "islands": RING,
         "stop": {"goal": "all-optima", "generations": 300},
         "sweep": {"algorithm.diversity": list(MECHANISMS)},
@@ -70,12 +70,16 @@ EXPERIMENTS = {
         "sweep": {"islands.topology": ["none", "ring", "complete"]},
     },
     "every tie-break": {
-        "problem": {"name": "ising-ring", "n": 12},
+        "problem": {"n": 12},
         "islands": RING,
         "variant": [
-            {"label": "paired", "algorithm.name": "paired-ga"},
+            {"label": "paired", "problem.name": "ising-ring", "algorithm.name": "paired-ga"},
             *(
-                {"label": name, "algorithm": {"name": "ga", "mu": 3, "tie_break": name}}
+                {
+                    "label": name,
+                    "problem": {"name": "jump", "k": 2},
+                    "algorithm": {"name": "ga", "mu": 3, "tie_break": name},
+                }
                 for name in TIE_BREAKS
             ),
         ],
