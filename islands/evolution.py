@@ -29,9 +29,9 @@ class Evolution(Struct):
         self.marks = stop.marks
         self.last = 0  # The generation that ends the run, if the goal does not.
         self.log = log
-        self.change = problem.genome().new_change(
-            self.variation.most_steps, not type_of(self.variation).is_built_in()
-        )
+        built_in = type_of(self.variation).is_built_in()
+        self.change = problem.genome().new_change(self.variation.most_steps, guarded=not built_in)
+        self.change.distinct = built_in and self.variation.distinct
         self.newcomer = problem.genome()
         self.original = problem.genome()
         self.busy = 0  # The island at work, for error messages.
@@ -81,8 +81,9 @@ class Evolution(Struct):
         x, mate = self.variation.vary(island, number, change)
         if not len(change) and self.skips_clones:
             return
-        worse_parent, ceiling = min(x.fitness, mate.fitness), self.problem.ceiling(x, change)
-        if ceiling < self.problem.optimum and island.survival.fate(ceiling, worse_parent) == DIES:
+        worse_parent = min(x.fitness, mate.fitness)
+        ceiling = self.problem.ceiling(x, change) if len(change) else x.fitness
+        if island.survival.fate(ceiling, worse_parent) == DIES:
             return
         copy(self.parent_notes, x.notes)
         fitness = self.alter(x, mate, change)

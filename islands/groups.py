@@ -59,6 +59,7 @@ class EitherVariation(Struct):
     def __init__(self, group: int, own: Any, others: Any) -> None:
         self.group, self.own, self.others = group, own, others
         self.most_steps = max(own.most_steps, others.most_steps)
+        self.distinct = own.distinct and others.distinct
 
     @rare
     def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:

@@ -29,6 +29,8 @@ class Operator(Struct):
 class Mutation(Operator):
     """`__init__` may ask for `n`, `problem`, and `local`: whether the algorithm is local search."""
 
+    distinct = False  # Whether one call never appends a step twice.
+
     def mutate(self, change: Any, random: Random) -> None:
         raise NotImplementedError
 
@@ -42,6 +44,8 @@ class Mutation(Operator):
 
 class BitFlips(Mutation):
     """Flip each bit independently, by default at the rate 1/n. Local search flips exactly one."""
+
+    distinct = True
 
     def __init__(self, n: int, local: bool, mutation_rate: Probability | None = None) -> None:
         self.n = n

@@ -48,13 +48,25 @@ class Shortlist(Sequence[int]):
         """Move k of the highest to the front."""
         above, tied = self.split(k)
         if tied > k:
-            for index in range(above, k):
-                self.swap(index, index + random.below(tied - index))
+            self.shuffle(above, k, tied, random)
+
+    def shuffle(self, start: int, stop: int, end: int, random: Random) -> None:
+        """Fill the places from `start` to `stop` with a uniform choice of the items up to `end`."""
+        for index in range(start, stop):
+            self.swap(index, index + random.below(end - index))
 
     def pop_highest(self, random: Random) -> int:
+        chosen = 0
         if self.count > 1:
-            self.lead_with(1, random)
-        self.drop_first(1)
+            highest, ties = self.highest(), 0
+            for index in range(self.count):
+                ties += self.keys[index] == highest
+            skipped = random.below(ties)
+            for index in range(self.count):  # Without a branch, which would be a coin toss.
+                skipped -= self.keys[index] == highest
+                chosen += skipped >= 0
+        self.count -= 1
+        self.swap(chosen, self.count)
         return self.items[self.count]
 
     def drop_first(self, k: int) -> None:

@@ -92,17 +92,30 @@ class Truncation(Survival):
     @rare
     def truncate(self, population: Population, random: Random) -> None:
         """Remove the members of least merit until μ are left."""
-        excess = len(population) - self.mu
-        if excess > 0:
-            self.worst.count, self.worst.tolerance = 0, self.tolerance
+        self.worst.count, self.worst.tolerance = 0, self.tolerance
+        if len(population) == self.mu + 1:
+            self.list_floor(population)
+        if len(population) > self.mu and not len(self.worst):
             self.rate(population)
-            certain, self.worst.count = self.worst.split(excess)
+            certain, self.worst.count = self.worst.split(len(population) - self.mu)
             for index in range(certain):
                 population.remove(population.slots[self.worst[index]])
             self.worst.drop_first(certain)
-            self.tie_break.thin(population, self.worst, excess - certain, random)
+        self.tie_break.thin(population, self.worst, len(population) - self.mu, random)
         population.settled = population.arrivals
-        self.refresh(population)
+        if len(self.worst):  # One of the worst is left, which spares the search.
+            self.floor = population.slots[self.worst[0]].fitness
+        else:
+            self.refresh(population)
+
+    def list_floor(self, population: Population) -> None:
+        """List the worst members in one pass, if their fitness is known."""
+        if population.slots[population.newest].fitness >= self.floor:
+            count = np.uint64(0)
+            for member in population:
+                self.worst.items[count] = member.slot
+                count += np.uint64(member.fitness == self.floor)
+            self.worst.count = count  # type: ignore[assignment]
 
 
 class Rerating(Truncation):
@@ -116,4 +129,7 @@ class Rerating(Truncation):
         return COMPETES
 
     def refresh(self, population: Population) -> None:
+        pass
+
+    def list_floor(self, population: Population) -> None:
         pass

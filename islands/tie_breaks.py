@@ -16,9 +16,10 @@ from skerry.problems.problem import Problem
 
 
 class TieBreak(Struct):
-    """Any of the worst leaves."""
+    """Ranks the worst members by their urge to leave."""
 
     independent = True  # Whether a member's urge stays the same when another leaves.
+    indifferent = False
     tolerance = 0.0
     prefers_offspring = False  # Whether a lone parent always yields to an equal offspring.
 
@@ -38,7 +39,9 @@ class TieBreak(Struct):
         tied.tolerance = self.tolerance
         while count:
             leaving = count if self.independent or count == len(tied) else 1
-            if count < len(tied):
+            if self.indifferent:
+                tied.shuffle(0, leaving, len(tied), random)
+            elif count < len(tied):
                 self.prepare(population, random)
                 for index in range(len(tied)):
                     tied.keys[index] = self.urge(population, population.slots[tied[index]])
@@ -47,6 +50,12 @@ class TieBreak(Struct):
                 population.remove(population.slots[tied[index]])
             tied.drop_first(leaving)
             count -= leaving
+
+
+class AnyOne(TieBreak):
+    """Any of the worst leaves."""
+
+    indifferent = True
 
 
 class PreferOffspring(TieBreak):
@@ -170,7 +179,7 @@ class ConvexHull(TieBreak):
 
 TIE_BREAKS: dict[str, type[TieBreak]] = {
     "offspring": PreferOffspring,
-    "random": TieBreak,
+    "random": AnyOne,
     "duplicate-elimination": DuplicateElimination,
     "duplicate-minimization": DuplicateMinimization,
     "crowding": Parents,

@@ -14,6 +14,7 @@ class Variation(Struct):
     def __init__(self, mutation: Mutation) -> None:
         self.mutation = mutation
         self.most_steps = mutation.most_steps
+        self.distinct = mutation.distinct
 
     def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
         """Choose the parents of offspring `number`, and fill in how it differs from the first of them."""
@@ -44,6 +45,7 @@ class Recombination(Variation):
         self.crossover = crossover
         self.probability = probability
         self.most_steps += crossover.most_steps
+        self.distinct = False
 
     def vary(self, island: Island, number: int, change: Any) -> tuple[Any, Any]:
         parent = mate = island.choose_parent()

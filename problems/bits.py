@@ -22,6 +22,7 @@ class Flips(Sequence[int]):
     def __init__(self, capacity: int) -> None:
         self.steps = np.zeros(capacity, np.uint32)
         self.count = 0
+        self.distinct = False  # Whether no position is ever listed twice.
 
     def __len__(self) -> int:
         return self.count

@@ -9,7 +9,7 @@ import numpy as np
 from skerry.inputs.edges import as_number, parse_edges
 from skerry.inputs.errors import InputError, brief
 from skerry.inputs.text import read_text
-from skerry.problems.permutations import JUMP, Moves, Permutation
+from skerry.problems.permutations import Moves, Permutation
 from skerry.problems.problem import Problem, Size
 from skerry.problems.solutions import Notes
 
@@ -34,16 +34,11 @@ class Eulerian(Problem):
         return max(self.walk(x, 0, self.ends[x[0], 0]), self.walk(x, 0, self.ends[x[0], 1]))
 
     def ceiling(self, x: Permutation, change: Moves) -> float:
-        """Most single moves break the walk at the first position that they change."""
-        if len(change) == 1:
-            kind, i, j = change[0]
-            first, edge = min(i, j), x[i + 1 if kind == JUMP and i < j else max(i, j)]
-            if first and not (
-                self.touches(x[first - 1], self.ends[edge, 0])
-                | self.touches(x[first - 1], self.ends[edge, 1])
-            ):
-                return first
-        return self.optimum
+        """Most moves break the walk at the first position that they change."""
+        first = change.lowest()
+        edge, before = x[change.source(first)], x[max(first - 1, 0)]
+        continues = self.touches(before, self.ends[edge, 0]) | self.touches(before, self.ends[edge, 1])
+        return self.optimum if continues | (first == 0) else first
 
     def after_change(self, x: Permutation, change: Moves, before: float) -> float:
         first = change.lowest()

@@ -39,6 +39,17 @@ class Moves(Sequence[Move]):
             lowest = min(lowest, i, j)
         return lowest
 
+    def source(self, position: int) -> int:
+        """Where the element that ends at a position stood before the change."""
+        for index in range(self.count - 1, -1, -1):
+            kind, i, j = self[index]
+            if min(i, j) <= position <= max(i, j):
+                if kind == JUMP:
+                    position = i if position == j else position + (1 if i < j else -1)
+                elif kind == INVERSION or position in (i, j):
+                    position = i + j - position
+        return position
+
 
 class GuardedMoves(Moves):
     def __init__(self, capacity: int, n: int) -> None:

@@ -16,6 +16,10 @@ class LeadingOnes(Problem):
     def evaluate(self, x: Bits) -> float:
         return x.end_of_run(1, 0, self.n)
 
+    def ceiling(self, x: Bits, change: Flips) -> float:
+        first = change.lowest()
+        return first if change.distinct & x[first] else self.optimum
+
     def after_change(self, x: Bits, change: Flips, before: float) -> float:
         return x.end_of_run(1, min(change.lowest(), int(before)), self.n)
 
@@ -38,6 +42,10 @@ class Lolz(Problem):
 
     def evaluate(self, x: Bits) -> float:
         return self.value_from(x, 0)
+
+    def ceiling(self, x: Bits, change: Flips) -> float:
+        first = change.lowest()
+        return first + self.z if change.distinct & x[first] else self.optimum
 
     def after_change(self, x: Bits, change: Flips, before: float) -> float:
         first, counted = change.lowest(), int(before)

@@ -42,7 +42,7 @@ class Problem(Struct):
         return self.evaluate(x)
 
     def ceiling(self, x: Any, change: Any) -> float:
-        """A fitness that x cannot exceed after a change, where applying the change costs more than this."""
+        """A fitness that x cannot exceed after a change, not empty. It spares applying most hopeless ones."""
         return math.inf
 
     def mark(self, x: Any, fitness: float) -> int:

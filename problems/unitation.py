@@ -6,22 +6,38 @@ import numpy as np
 from pydantic import Field
 
 from skerry.inputs.errors import InputError
-from skerry.problems.bits import Bits
+from skerry.problems.bits import Bits, Flips
 from skerry.problems.problem import Problem, Size
 
 
-class OneMax(Problem):
+class OfOnes(Problem):
+    def value(self, ones: int) -> float:
+        raise NotImplementedError
+
+    def evaluate(self, x: Bits) -> float:
+        return self.value(x.ones)
+
+    def ceiling(self, x: Bits, change: Flips) -> float:
+        if not change.distinct:
+            return np.inf
+        ones = x.ones
+        for i in change:
+            ones += 1 - 2 * x[i]
+        return self.value(ones)
+
+
+class OneMax(OfOnes):
     """The number of ones."""
 
     def __init__(self, n: Size) -> None:
         self.n = n
         self.optimum = float(n)
 
-    def evaluate(self, x: Bits) -> float:
-        return x.ones
+    def value(self, ones: int) -> float:
+        return ones
 
 
-class TwoMax(Problem):
+class TwoMax(OfOnes):
     """The number of ones or of zeros, whichever is larger."""
 
     optima = 2
@@ -30,11 +46,11 @@ class TwoMax(Problem):
         self.n = n
         self.optimum = float(n)
 
-    def evaluate(self, x: Bits) -> float:
-        return max(x.ones, self.n - x.ones)
+    def value(self, ones: int) -> float:
+        return max(ones, self.n - ones)
 
 
-class Jump(Problem):
+class Jump(OfOnes):
     """OneMax with a valley of width k before the optimum."""
 
     def __init__(self, n: Size, k: Size) -> None:
@@ -45,13 +61,13 @@ class Jump(Problem):
         self.optimum = float(n + k)
         self.has_traps = k > 1
 
-    def evaluate(self, x: Bits) -> float:
-        if x.ones == self.n or x.ones <= self.n - self.k:
-            return self.k + x.ones
-        return self.n - x.ones
+    def value(self, ones: int) -> float:
+        if ones == self.n or ones <= self.n - self.k:
+            return self.k + ones
+        return self.n - ones
 
 
-class Unitation(Problem):
+class Unitation(OfOnes):
     """Any function of the number of ones, as the list of its n + 1 values."""
 
     def __init__(self, values: Annotated[list[float], Field(min_length=2)]) -> None:
@@ -70,5 +86,5 @@ class Unitation(Problem):
         peaks = levels[1:-1][(levels[1:-1] > levels[:-2]) & (levels[1:-1] > levels[2:])]
         self.has_traps = bool((peaks < self.optimum).any())
 
-    def evaluate(self, x: Bits) -> float:
-        return self.values[x.ones]
+    def value(self, ones: int) -> float:
+        return self.values[ones]

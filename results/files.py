@@ -12,9 +12,9 @@ import numpy as np
 
 from skerry.inputs.errors import InputError, JobError
 from skerry.results.batches import Batch, Span
-from skerry.results.layout import COLUMNS, DTYPES, INDEX, NOTES, SPAN
+from skerry.results.chunks import CHUNK_BYTES, Appender
+from skerry.results.layout import DTYPES, INDEX, SPAN
 
-CHUNK_BYTES = 1 << 18
 CACHE_BYTES = 2 * CHUNK_BYTES  # Tables are read and written from start to end.
 
 
@@ -123,33 +123,16 @@ def open_file(path: Path) -> h5py.File:
         return h5py.File(path, "r")  # HDF5 insists on this if the user's program has the file open.
 
 
-def write_batches(file: h5py.File, batches: Iterable[Batch], compression: str | None) -> None:
-    tables = {}
-    for name, dtype in DTYPES.items():
-        tables[name] = file.create_dataset(
-            name,
-            (0,),
-            dtype,
-            maxshape=(None,),
-            chunks=(CHUNK_BYTES // dtype.itemsize,),
-            compression=compression,
-            compression_opts=1 if compression == "gzip" else None,
-            shuffle=bool(compression),
-            fletcher32=True,
-        )
-        if compression:
-            tables[name].attrs.update({f"{each.name}_unit": each.unit for each in COLUMNS.get(name, ())})
-            tables[name].attrs.update({"note": NOTES[name]} if name in NOTES else {})
-    index = []
+def write_batches(file: h5py.File, batches: Iterable[Batch], appender: type[Appender]) -> None:
+    tables, index = {name: appender(file, name, dtype) for name, dtype in DTYPES.items()}, []
     for batch in batches:
         bounds = []
         for name, table in tables.items():
-            start, rows = len(table), batch.tables[name]
-            if len(rows):
-                table.resize(start + len(rows), axis=0)
-                table[start:] = rows
-            bounds += [start, start + len(rows)]
+            bounds += [table.length, table.length + len(batch.tables[name])]
+            table.extend(batch.tables[name])
         index.append((*batch.span, *bounds))
+    for table in tables.values():
+        table.close()
     file.create_dataset(
         "batches", data=np.array(index, INDEX), maxshape=(None,), chunks=(64,), fletcher32=True
     )

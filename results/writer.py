@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from skerry.results.batches import Batch
+from skerry.results.chunks import Appender, CompressingAppender
 from skerry.results.files import creating, parts_folder, write_batches
 from skerry.results.header import Header
-from skerry.results.layout import COLUMNS
+from skerry.results.layout import COLUMNS, NOTES
 from skerry.results.reader import load
 
 
@@ -16,7 +17,11 @@ def write_result(output: Path, header: Header, batches: Iterable[Batch] = ()) ->
     """Replace the result file, and drop the shards of earlier editions."""
     with creating(output, parts_folder(output)) as file:
         header.write(file)
-        write_batches(file, batches, "gzip")
+        write_batches(file, batches, CompressingAppender)
+        for name, columns in COLUMNS.items():
+            file[name].attrs.update({f"{each.name}_unit": each.unit for each in columns})
+        for name, note in NOTES.items():
+            file[name].attrs["note"] = note
     for leftover in (*parts_folder(output).glob("*.h5"), *parts_folder(output).glob("*.draft")):
         with contextlib.suppress(OSError):
             leftover.unlink()
@@ -56,5 +61,5 @@ class ShardWriter:
     def save(self) -> None:
         if self._batches:
             with creating(self._folder / next(self._names), self._folder) as file:
-                write_batches(file, self._batches, None)
+                write_batches(file, self._batches, Appender)
             self._batches, self.nbytes = [], 0

@@ -140,8 +140,11 @@ def test_full_and_incremental_values_are_the_literal_one(name, keys):
             near = np.clip(rng.choice(edges, 4) - rng.integers(0, 2, 4), 0, n - 1)
             change.steps = near if rng.random() < 0.7 else rng.integers(0, n, 4)
             change.count = rng.integers(1, 5)
+            change.distinct = len(set(change.steps[: change.count])) == change.count
+            ceiling = problem.ceiling(x, change)
             x.apply(change)
             value = problem.after_change(x, change, float(value))
+            assert plan.sign * value <= ceiling
             assert values(x, value) == literal(genes_of(x), **given)
 
 
