@@ -6,35 +6,30 @@ from skerry.inputs.errors import RunError
 from skerry.islands.groups import Groups, Roles
 from skerry.islands.island import Island
 from skerry.islands.log import Log
+from skerry.islands.referee import Referee
 from skerry.islands.stop import Stop
 from skerry.islands.survival import COMPETES, DIES, SUCCEEDS_PARENT
-from skerry.kernels import Struct, copy, rare
+from skerry.kernels import copy, rare
 from skerry.kernels.structs import type_of
 from skerry.problems.problem import Problem
 from skerry.problems.solutions import NONE
 
 
-class Evolution(Struct):
+class Evolution(Referee):
     """What the islands of a rank share: the problem, the operators, the goal and the log."""
 
     def __init__(self, problem: Problem, groups: Groups, stop: Stop, log: Log) -> None:
-        self.problem = problem
+        super().__init__(problem, stop, log)
         self.variation = groups.variation
         self.roles = Roles(groups)
         # A lone parent and its clone are the same population.
         self.skips_clones = all(each.capacity == 2 for each in groups.algorithms)
         self.leaps = self.skips_clones and not problem.dynamic
-        self.threshold = stop.threshold
-        self.seeks_optimum = stop.goal == "optimum"
-        self.marks = stop.marks
-        self.last = 0  # The generation that ends the run, if the goal does not.
-        self.log = log
         built_in = type_of(self.variation).is_built_in()
         self.change = problem.genome().new_change(self.variation.most_steps, guarded=not built_in)
         self.change.distinct = built_in and self.variation.distinct
         self.newcomer = problem.genome()
         self.original = problem.genome()
-        self.busy = 0  # The island at work, for error messages.
         self.parent_notes = self.newcomer.notes
 
     @rare
@@ -145,44 +140,6 @@ class Evolution(Struct):
         island.champion.in_step = False
         self.notice(island)
 
-    def judge(self, island: Island, x: Any) -> bool:
-        """Hold a new solution against the island's best and the goal. Returns whether it is best."""
-        if not (island.champion.yields_to(x) and self.counts(island, x)):
-            return False
-        island.champion.take(x, island.generation)
-        island.solved |= self.meets_goal(x)
-        return True
-
-    def counts(self, island: Island, x: Any) -> bool:
-        """Whether x can be the run's best solution."""
-        return True
-
-    def meets_goal(self, x: Any) -> bool:
-        return x.fitness >= self.threshold or (self.seeks_optimum and x.fitness >= self.problem.optimum)
-
-    def mark(self, x: Any, fitness: float) -> int:
-        return self.problem.mark(x, fitness) if self.marks else NONE
-
-    def judge_set(self, island: Island) -> None:
-        """Hold members and brood together against a set goal."""
-        if self.marks:
-            for child in island.brood:
-                island.population.count_mark(child, 1)
-            island.solved |= island.population.marks_held == self.marks
-            for child in island.brood:
-                island.population.count_mark(child, -1)
-
-    def notice(self, island: Island) -> None:
-        if self.log.keeps_trajectories:
-            self.log.notice(island, self.problem.level(island.survival.progress(island.population)))
-
-    @rare
-    def appraise(self, island: Island, x: Any, fitness: float) -> None:
-        """Judge a solution that did not come from `breed`."""
-        x.fitness, x.mark = fitness, self.mark(x, fitness)
-        island.champion.in_step = False
-        self.judge(island, x)
-
     @rare
     def stranger(self, island: Island) -> Any:
         """A uniform solution, whose age is 1 in the first generation in which it can be a parent."""
@@ -221,16 +178,3 @@ class Evolution(Struct):
                 island.replacements += 1
             island.eldest = min(island.eldest, member.born)
         self.settle(island)
-
-    def confirm(self, island: Island) -> None:
-        """At the end of a run, give the best solution its value in full, where sums may have drifted."""
-        champion, self.busy = island.champion, island.number
-        if self.problem.drifts and not champion.vacant:
-            self.problem.set_time(island.generation)
-            champion.solution.recount()
-            fitness = self.problem.sign * self.problem.evaluate(champion.solution)
-            if abs(fitness - champion.fitness) > 1e-6 * max(1, abs(fitness)):
-                raise RunError(
-                    "the incremental value of the best solution is not its full one; try skerry check"
-                )
-            champion.fitness = fitness
