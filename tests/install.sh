@@ -20,5 +20,5 @@ try() {
     "$1/bin/skerry" export "$1.h5" >"$1.csv"
 }
 try wheel ./skerry-*.whl 1
-try git "skerry[mpich] @ git+file://$root" 2
+try git "skerry[mpich] @ git+file://localhost$root" 2  # Older versions of pip insist on a host.
 cmp wheel.csv git.csv
