@@ -35,6 +35,17 @@ def call_address(typing: Any, address: Any, arguments: Any) -> Any:
     return types.int64(types.int64, arguments), generate
 
 
+@intrinsic
+def store_integer(typing: Any, address: Any, index: Any, value: Any) -> Any:
+    """Write an item of an int64 array that Python owns."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> None:
+        items = builder.inttoptr(values[0], ir.IntType(64).as_pointer())
+        builder.store(values[2], builder.gep(items, [values[1]]))
+
+    return types.none(types.int64, types.int64, types.int64), generate
+
+
 class Hook(Struct):
     """A Python function without arguments that kernels can call. It must outlive its packed copy."""
 

@@ -1,6 +1,7 @@
 """One rank's share of a job: it drives the kernels, and saves what they produce."""
 
 import itertools
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from skerry.launch.world import Group, World
 from skerry.results.batches import Collector
 
 PAUSE_SECONDS = 0.05  # How often the kernels return to Python.
+SHARED_PAUSES = 4  # The ranks of one run wait for each other at a pause, so they take fewer.
 
 
 @dataclass
@@ -92,7 +94,7 @@ class Rank:
         state, seconds = engine.state, model.stop.seconds
         state.run = runs.start
         state.work(runs.start, 0)  # Compiles, which must not count as a run's time.
-        pause = min(PAUSE_SECONDS, seconds / 20) if seconds else PAUSE_SECONDS
+        pause = min(PAUSE_SECONDS * (SHARED_PAUSES if group.size > 1 else 1), (seconds or math.inf) / 20)
         saved = self.plan.snapshots.get((collector.number, runs.start))
         quota, stopping = 1, False
         run_began = time.monotonic() - (restore(saved, engine, collector) if saved else 0)
@@ -106,7 +108,11 @@ class Rank:
                 1 - (self.done + self._share_of_run(engine, now - run_began, seconds)) / self.total
             )
             self._listen()
-            wishes = self.world.heard.stopping, self.saver.is_due(), self.saver.is_full(collector)
+            wishes = (
+                self.world.heard.stopping or self.world.mine.stopping,
+                self.saver.is_due(),
+                self.saver.is_full(collector),
+            )
             votes = np.array([now - began, now - run_began, *wishes])
             group.maximum(votes)
             took, run_took, stopping, due, full = votes.tolist()

@@ -3,6 +3,7 @@
 import inspect
 import math
 import secrets
+import sys
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -103,7 +104,7 @@ class Function(Problem):
         self.question[0] = count
         mirror = self.mirror
         arrays = (
-            mirror.numbers.ctypes.data,
+            mirror.address,
             mirror.flips.ctypes.data,
             self.question.ctypes.data,
             self.answer.ctypes.data,
@@ -137,26 +138,33 @@ class Function(Problem):
 
     def _asker(self, packed: Any) -> Callable[[], None]:
         """What the hook calls. It runs for every evaluation, so it looks nothing up twice."""
-        numbers, flips, question, answer = (
-            packed.mirror.numbers,
-            packed.mirror.flips,
-            packed.question.data,
-            packed.answer.data,
-        )
+        flips, question, answer = packed.mirror.flips, packed.question.data, packed.answer.data
         function, incremental, parameters = self.function, self.incremental or self.function, self.parameters
-        dynamic, single, integers = self.dynamic, self.objectives == 1, numbers.dtype
+        dynamic, single, references = self.dynamic, self.objectives == 1, sys.getrefcount
+
+        def mirrored(numbers: np.ndarray) -> np.ndarray:
+            numbers.flags.writeable = False
+            packed.mirror.address = numbers.ctypes.data
+            return numbers
+
+        x = mirrored(np.zeros(self.n, np.int64))
 
         def ask() -> None:
-            x = np.frombuffer(numbers.tobytes(), integers)  # Read-only, and the user's to keep.
-            called, arguments = function, (x,)
+            nonlocal x
+            held = references(x)
+            called, arguments = function, (x.view(),)
             if question[0] != FULL:
-                called, arguments = incremental, (x, flips[: question[0]].copy(), answer[0])  # type: ignore[assignment]
+                called = incremental
+                arguments += (flips[: question[0]].copy(), answer[0])  # type: ignore[assignment]
             if dynamic:
                 arguments += (question[1],)  # type: ignore[assignment]
             try:
-                value = called(*arguments, **parameters)
+                value = called(*arguments, **parameters) if parameters else called(*arguments)
             except (Exception, SystemExit) as error:
                 raise self._failure(called, arguments, error) from error
+            del arguments
+            if references(x) > held:  # The function has kept the array, so the next call gets another.
+                x = mirrored(x.copy())
             try:
                 if single:
                     answer[0] = value

@@ -1,10 +1,11 @@
-"""A solution as the array of 64-bit integers that a user's function receives."""
+"""A solution as the array of 64-bit integers that a user's function receives. It lies at `address`."""
 
 from typing import Any
 
 import numpy as np
 
 from skerry.kernels import Struct
+from skerry.kernels.hooks import store_integer
 from skerry.kernels.words import trailing_zeros
 from skerry.problems.bits import Bits, Flips
 from skerry.problems.permutations import Permutation
@@ -14,7 +15,7 @@ class BitMirror(Struct):
     """Only the bits that differ from the solution shown before are written."""
 
     def __init__(self, n: int) -> None:
-        self.numbers = np.zeros(n, np.int64)
+        self.address = 0
         self.shown = Bits(n, Struct())
         self.stamp = self.parent_stamp = -1
         self.flips = np.zeros(n, np.int64)  # From the parent to the solution shown.
@@ -22,7 +23,7 @@ class BitMirror(Struct):
 
     def flip(self, i: int) -> None:
         self.shown.flip(i)
-        self.numbers[i] ^= 1
+        store_integer(self.address, i, self.shown[i])
 
     def show(self, x: Bits) -> None:
         self.parent_stamp = -1
@@ -41,7 +42,7 @@ class BitMirror(Struct):
             x.apply(change)
         self.parent_stamp, self.count = x.notes.stamp, 0
         for i in change:
-            if self.numbers[i] != x[i]:
+            if self.shown[i] != x[i]:
                 self.flip(i)
                 self.flips[self.count] = i
                 self.count += 1
@@ -50,13 +51,13 @@ class BitMirror(Struct):
 
 class PermutationMirror(Struct):
     def __init__(self, n: int) -> None:
-        self.numbers = np.zeros(n, np.int64)
+        self.address = 0
         self.flips = np.zeros(0, np.int64)
         self.stamp = -1
 
     def show(self, x: Permutation) -> None:
         for i in range(x.n):
-            self.numbers[i] = x[i]
+            store_integer(self.address, i, x[i])
 
     def show_change(self, x: Permutation, change: Any) -> int:
         return 0  # Never called: permutations have no incremental form.

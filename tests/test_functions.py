@@ -86,7 +86,7 @@ def test_calls_are_precious():
     def calls(**tables):
         seen = []
         result = simulate(problem=own(lambda x: seen.append(x) or x.sum()), **tables)
-        assert not seen[0].flags.writeable
+        assert not seen[0].flags.writeable and len({x.tobytes() for x in seen}) > len(seen) / 2
         return len(seen), int(result.runs["generations"][0])
 
     with_replay, generations = calls(islands=RING, stop={"target": 70})
