@@ -18,7 +18,7 @@ numbers = [result.configurations.index(rows[name].configuration) for name in STO
 figure = plots.islands_over_time(result, numbers, columns=3)
 for axes, (name, story) in zip(figure.axes, STORIES.items(), strict=False):
     row = rows[name]
-    solved = f"{row.success.value:.0%} of {row.runs} runs find the optimum"
+    solved = f"Optimum in {round(row.success.value * row.runs)} of {row.runs} runs"
     axes.set_title(solved, fontsize=10, fontweight="bold")
     axes.annotate(story, (0.5, 1.14), xycoords="axes fraction", ha="center", fontsize=10)
     axes.set_ylabel("island" if name == "none" else "")
