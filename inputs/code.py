@@ -68,6 +68,7 @@ class Loader:
         self._files: dict[Path, tuple[ModuleType, str]] = {}
         self._named: dict[tuple[str, Path], tuple[Callable[..., object], Source]] = {}
         self._objects: dict[int, tuple[object, Source]] = {}
+        self._hashes: dict[Path, str] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Loader, ()  # Another process must look for itself.
@@ -87,6 +88,12 @@ class Loader:
             found = fingerprint(value)
             self._objects[id(value)] = value, Source.of(source_hash(value), found, found.digests)
         return self._objects[id(value)][1]
+
+    def source_of_files(self, words: Iterable[object], paths: list[Path]) -> Source:
+        """For words of which some name files."""
+        for path in set(paths) - self._hashes.keys():
+            self._hashes[path] = "".join(hashes_of_files([str(path)]).values())
+        return Source(source_hash([*map(str, words), *(self._hashes[path] for path in paths)]))
 
     def _load(self, place: str, name: str, folder: Path) -> tuple[Callable[..., object], Source]:
         module, sha = self._module(place, folder)

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import signal
 import traceback
 from collections.abc import Iterable, Iterator
 
@@ -22,6 +23,21 @@ class JobError(RuntimeError):
 
 class RunError(JobError):
     """Something went wrong within a run. The engine adds where."""
+
+
+class CallFailed(RunError):
+    """A call of a user's function has given no value. `status` is the cause, as a result names it."""
+
+    def __init__(self, message: str, status: str = "exception") -> None:
+        super().__init__(message)
+        self.status = status
+
+
+def ending(status: int) -> str:
+    """How a process ended, from its return code."""
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was ended by signal {-status} ({signal.strsignal(-status)})"
 
 
 @contextlib.contextmanager

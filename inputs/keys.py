@@ -159,7 +159,7 @@ class Section:
         A part whose default depends on other values declares it as None and stores the value it
         settled on in an attribute of the same name. A part that would ignore a key in some cases
         defines `fixes(**supplied)`, which returns arguments that are then no keys. What else a result
-        should store goes into the part's `resolved_keys`.
+        should store goes into the part's `resolved_keys`, and the files that a key names into `named_files`.
         """
         if hasattr(part, "fixes"):
             supplied |= part.fixes(**supplied)
@@ -186,6 +186,8 @@ class Section:
             elif key.name in self.given and key.name not in self.sources and key.parameter not in supplied:
                 self._note_source(key.name, self.given[key.name])
         self.resolved |= getattr(built, "resolved_keys", {})
+        for name, paths in getattr(built, "named_files", {}).items():
+            self.sources[name] = self._loader.source_of_files(self.resolved[name], paths)
         return built
 
     def _note_source(self, key: str, value: object) -> None:

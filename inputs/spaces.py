@@ -105,6 +105,16 @@ class Variable:
         array = numbers[start : start + self.size].astype(float if self.type == "real" else np.int64)
         return list(map(self._choice, array)) if self.choices else array
 
+    def column(self, numbers: np.ndarray) -> np.ndarray:
+        """As `value`, for an array of its numbers in many solutions."""
+        numbers = numbers.astype(float if self.type == "real" else np.int64)
+        if not self.choices:
+            return numbers
+        kinds = set(map(type, self.choices))
+        if kinds in ({str}, {bool}) or kinds <= {int, float}:
+            return np.array(self.choices)[numbers]
+        return np.frompyfunc(self._choice, 1, 1)(numbers)
+
     def _choice(self, index: int) -> object:
         """A function may change a list that it gets."""
         choice = self.choices[index]

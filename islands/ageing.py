@@ -3,6 +3,7 @@
 from skerry.islands.evolution import Ageing, Evolution
 from skerry.islands.island import Island
 from skerry.kernels import noinline
+from skerry.problems.genomes.solution import Solution
 
 
 class MaximumAge(Ageing):
@@ -12,11 +13,17 @@ class MaximumAge(Ageing):
 
     @noinline
     def renew(self, evolution: Evolution, island: Island) -> None:
-        """The single receiver, which has no offspring, does not age."""
-        island.eldest = island.generation
+        island.eldest, old = island.generation, 0
         for member in island.population:
-            if island.lambda_ and island.generation - member.born > island.max_age:
+            old += self.is_old(island, member)
+        evolution.announce_random(island, old)
+        for member in island.population:
+            if self.is_old(island, member):
                 island.population.replace(member, evolution.random_solution(island))
                 island.replacements += 1
             island.eldest = min(island.eldest, member.born)
         evolution.refresh(island)
+
+    def is_old(self, island: Island, member: Solution) -> bool:
+        """The single receiver, which has no offspring, does not age."""
+        return island.lambda_ > 0 and island.generation - member.born > island.max_age

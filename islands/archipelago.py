@@ -1,19 +1,16 @@
 """The islands of one rank, taken through runs in stretches of generations."""
 
-from collections.abc import Callable
-
-import numpy as np
-
 from skerry.inputs.errors import InputError
 from skerry.islands.evolution import Evolution
 from skerry.islands.groups import Roles
 from skerry.islands.island import Island
 from skerry.islands.migration.policies import Migration
+from skerry.islands.migration.routes import Ranks
 from skerry.islands.model import Model
 from skerry.islands.recording.schedule import NEVER
 from skerry.islands.stopping.optima_found import JointGoal
+from skerry.islands.stopping.stagnation import Patience
 from skerry.kernels import Many, Struct, copy, noinline
-from skerry.kernels.hooks import Hook
 from skerry.kernels.random import Seed
 
 UNSTARTED = -1
@@ -23,14 +20,6 @@ UNCOUNTABLE = (
     "a run has made more evaluations than a result can hold, 2^63 − 1; "
     "set stop.evaluations, or lower stop.generations or the number of islands"
 )
-
-
-class Ranks(Struct):
-    """The calls that reach the other ranks, if these hold islands of the same run."""
-
-    def __init__(self, linked: bool, exchange: Callable[[], None], agree: Callable[[], None]) -> None:
-        self.linked, self.exchange, self.agree = linked, Hook(exchange), Hook(agree)
-        self.votes = np.zeros(2, np.int64)
 
 
 class Pace(Struct):
@@ -52,6 +41,7 @@ class Archipelago(Struct):
         evolution: Evolution,
         migration: Migration,
         optima: JointGoal,
+        patience: Patience,
         pace: Pace,
         ranks: Ranks,
         blank: Island,
@@ -59,7 +49,7 @@ class Archipelago(Struct):
         model: Model,
     ) -> None:
         self.evolution, self.migration, self.optima = evolution, migration, optima
-        self.pace, self.ranks = pace, ranks
+        self.patience, self.pace, self.ranks = patience, pace, ranks
         self.roles = Roles(model.groups, model.topology.receiver)
         self.first_island = numbers.start
         self.seed = Seed(model.seed)
@@ -72,6 +62,7 @@ class Archipelago(Struct):
         self.now = UNSTARTED  # The generation that all islands have completed.
         self.last = self.budget  # The generation that ends this run, if the goal does not.
         self.hit = NEVER  # The earliest generation known to meet the goal.
+        self.deadline = 0  # The run cannot end by stagnation before this generation.
 
     def work(self, end: int, quota: int) -> int:
         """Go on for `quota` generations or until run `end` is next. Returns what is left of the quota."""
@@ -83,9 +74,11 @@ class Archipelago(Struct):
                 raise InputError(UNCOUNTABLE)
             else:
                 length = min(quota, self.pace.stretch(before), self.optima.longest_stretch)
-                self.stretch(min(before + length, self.last, self.horizon))
+                self.stretch(min(before + length, self.last, self.deadline, self.horizon))
             quota -= self.now - before
-            if self.now >= min(self.hit, self.last):
+            if self.now >= self.deadline:
+                self.deadline = self.patience.deadline(self.islands, self.ranks)
+            if self.now >= min(self.hit, self.last, self.deadline):
                 for island in self.islands:
                     self.evolution.evaluator.confirm(island, self.evolution.goal)
                 self.evolution.log.close_run(self.islands, self.hit == self.now)
@@ -95,7 +88,7 @@ class Archipelago(Struct):
 
     @noinline
     def start(self) -> None:
-        self.now, self.last, self.hit = 0, self.budget, NEVER
+        self.now, self.last, self.hit, self.deadline = 0, self.budget, NEVER, 0
         self.evolution.log.run = self.run
         self.evolution.environment.end_at(self.evolution.goal, self.last)
         for index in range(len(self.islands)):

@@ -3,34 +3,39 @@
 from collections.abc import Callable
 
 from skerry.islands.ageing import MaximumAge
-from skerry.islands.archipelago import Archipelago, Pace, Ranks
+from skerry.islands.archipelago import Archipelago, Pace
 from skerry.islands.environment import DynamicEnvironment
-from skerry.islands.evaluation.evaluator import evaluator_for, is_users
-from skerry.islands.evaluation.journal import generations_in_journal
+from skerry.islands.evaluation.calls import CallEvaluator, Places
+from skerry.islands.evaluation.evaluator import Evaluator, evaluator_for, is_users
+from skerry.islands.evaluation.replay import Replay, generations_to_replay
 from skerry.islands.evolution import Ageing, Environment, Evolution
 from skerry.islands.island import Island
 from skerry.islands.migration.admission import Admission, CrossingAdmission
 from skerry.islands.migration.policies import Migration
-from skerry.islands.migration.routes import Routes
+from skerry.islands.migration.routes import Ranks, Routes
 from skerry.islands.model import Model
 from skerry.islands.recording.log import Log
+from skerry.islands.recording.records import Buffers
 from skerry.islands.recording.schedule import NEVER
 from skerry.islands.shortcuts import shortcuts_for
 from skerry.islands.stopping.goal_check import GoalCheck, SetGoalCheck
 from skerry.islands.stopping.optima_found import JointGoal, OptimaFound
+from skerry.islands.stopping.stagnation import Patience, Stagnation
 
 
-def assemble(model: Model, routes: Routes, drain: Callable[[str], None], ranks: Ranks) -> Archipelago:
+def assemble(
+    model: Model, routes: Routes, buffers: Buffers, ranks: Ranks, broker: Callable[[], None]
+) -> Archipelago:
     problem, groups, marks = model.problem, model.groups, model.stop.marks
     longest, room = (1 if model.in_lockstep else NEVER), 0
     if model.may_overshoot and not model.in_lockstep and is_users(problem):
-        longest = generations_in_journal(problem, model.topology.count * model.most_calls)
+        longest = generations_to_replay(problem, model.topology.count * model.most_calls, 4 * buffers.nbytes)
         room = longest * model.most_calls
     evolution = Evolution(
         groups,
-        evaluator_for(problem, routes.islands, room),
+        _evaluator(model, routes.islands, room, buffers, broker),
         (SetGoalCheck if marks else GoalCheck)(model.stop),
-        Log(model.log, problem, groups.capacity, drain),
+        Log(model.log, problem, groups.capacity, buffers),
         DynamicEnvironment() if problem.dynamic else Environment(),
         MaximumAge() if groups.ages else Ageing(),
         shortcuts_for(problem, groups),
@@ -41,7 +46,28 @@ def assemble(model: Model, routes: Routes, drain: Callable[[str], None], ranks: 
     optima = OptimaFound(marks, model.migration.interval) if is_joint else JointGoal()
     pace = Pace(model.may_overshoot, shortest, longest)
     blank = Island(problem, groups.survival, groups.capacity, groups.lambda_, marks)
-    return Archipelago(evolution, migration, optima, pace, ranks, blank, routes.islands, model)
+    return Archipelago(
+        evolution, migration, optima, _patience(model), pace, ranks, blank, routes.islands, model
+    )
+
+
+def _evaluator(
+    model: Model, islands: range, room: int, buffers: Buffers, broker: Callable[[], None]
+) -> Evaluator:
+    if not model.evaluation:
+        return evaluator_for(model.problem, islands, room)
+    function, places, logged = (
+        model.evaluation.problem,
+        Places(islands, model.seed),
+        bool(model.log.evaluations),
+    )
+    replay = Replay(function, islands, room)
+    return CallEvaluator(function, replay, places, model.groups.capacity, logged, buffers, broker)
+
+
+def _patience(model: Model) -> Patience:
+    interval = model.migration.interval if model.topology.count > 1 else None
+    return Stagnation(model.stop.stagnation, interval or 1) if model.stop.stagnation else Patience()
 
 
 def _migration(model: Model, routes: Routes) -> Migration:

@@ -82,3 +82,4 @@ def restore(engine: Engine, stored: Fields, version: int, generation: int) -> No
     for name, value in upgrade(stored, version, blank).items():
         views[name][...] = value
     state.now, state.last, state.hit, state.evolution.log.run = generation, state.budget, NEVER, state.run
+    state.deadline = generation + 1

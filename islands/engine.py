@@ -1,36 +1,57 @@
 """Python's handle on a compiled archipelago."""
 
+import contextlib
+import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from skerry.inputs.errors import RunError
-from skerry.islands.archipelago import Ranks
+from skerry.inputs.errors import CallFailed, RunError
 from skerry.islands.assembly import assemble
 from skerry.islands.island import Island
-from skerry.islands.migration.routes import Link, Routes
+from skerry.islands.migration.routes import Link, Ranks, Routes
 from skerry.islands.model import Model
+from skerry.islands.recording.records import BUFFER_BYTES, Buffers
 from skerry.islands.recording.schedule import NEVER
 from skerry.kernels import pack, packed_size
 from skerry.kernels.packing import leaves, rows_of
 from skerry.problems.optimum import BeyondOptimum, refutation
+from skerry.problems.user.answers import Extras, receiving_extras
 
-TABLES = ("trajectories", "migrations", "populations", "runs")
-# Takes a table's name and columns. The arrays are views, valid during the call only.
-Sink = Callable[[str, dict[str, np.ndarray]], None]
+LOG_TABLES = ("trajectories", "migrations", "populations", "runs")
+Columns = dict[str, np.ndarray]  # Views, which are valid during a call only.
+Sink = Callable[[str, Columns], None]  # Takes a table's name and columns.
+
+
+class CallSink(Protocol):
+    """Python's side of the calls of a user's function."""
+
+    def answer(self, asked: Columns) -> None:
+        """Fill in `answer` and `failed`."""
+
+    def record(self, made: Columns, notes: dict[int, Extras | CallFailed]) -> None:
+        """Take calls that the loop has made itself, with the other numbers or the failure of some rows."""
 
 
 class Engine:
-    """Runs one rank's islands of a model, and hands their rows to a sink.
+    """Runs some islands of a model, and hands their rows to a sink.
 
     Rows of generations after a run's end may arrive too, from islands that went past the hitting time.
     """
 
-    def __init__(self, model: Model, routes: Routes, sink: Sink, link: Link | None = None) -> None:
-        self._sink, self._link = sink, link
+    def __init__(
+        self,
+        model: Model,
+        routes: Routes,
+        sink: Sink,
+        link: Link | None = None,
+        buffer_bytes: int = BUFFER_BYTES,
+    ) -> None:
+        self._sink, self._link, self._makes_calls = sink, link, bool(model.evaluation)
         ranks = Ranks(link is not None, self._exchange, self._agree)
-        self._plan = assemble(model, routes, self._drain, ranks)
+        self._plan = assemble(model, routes, Buffers(self._drain, buffer_bytes), ranks, self._delegate)
+        self._notes: dict[int, Extras | CallFailed] = {}
         self.state: Any = None
 
     @property
@@ -43,11 +64,14 @@ class Engine:
         """An island before generation 0."""
         return self._plan.blank
 
-    def allocate(self) -> None:
-        self.state = pack(self._plan)
-        self._columns = {
-            table: list(leaves(getattr(self.state.evolution.log, table).rows)) for table in TABLES
-        }
+    def allocate(self, calls: CallSink | None = None) -> None:
+        self.state, self._calls = pack(self._plan), calls
+        self._evaluator = evaluator = self.state.evolution.evaluator
+        self._buffers = {table: getattr(self.state.evolution.log, table) for table in LOG_TABLES}
+        if self._makes_calls:
+            self._buffers = {"evaluations": evaluator.evaluations, "costs": evaluator.costs} | self._buffers
+            self._asked, self._announced = list(leaves(evaluator.asked)), dict(leaves(evaluator))["announced"]
+        self._columns = {table: list(leaves(buffer.rows)) for table, buffer in self._buffers.items()}
         if self._link:
             migration = self.state.migration
             self._emigrants = rows_of(migration.emigrants).reshape(len(migration.senders), -1)
@@ -56,22 +80,73 @@ class Engine:
         """As `Archipelago.work`."""
         surplus = max(quota - NEVER, 0)  # Leaps are so fast that a quota can outgrow 64 bits.
         try:
-            return self.state.work(end, quota - surplus) + surplus
+            with receiving_extras(self._note_extras) if self._makes_calls else contextlib.nullcontext():
+                return self.state.work(end, quota - surplus) + surplus
         except RunError as error:
-            evaluator, excess = self.state.evolution.evaluator, self.state.evolution.goal.excess
+            evaluator, excess = self._evaluator, self.state.evolution.goal.excess
+            if isinstance(error, CallFailed) and self._makes_calls:
+                self._note_failure(error)
             cause = refutation(evaluator.problem, excess) if type(error) is BeyondOptimum else error
             raise RunError(f"run {self.state.run}, island {evaluator.island}: {cause}") from error.__cause__
 
+    def delegate_calls(self, delegates: bool) -> None:
+        if self._makes_calls:
+            self._evaluator.delegates = delegates
+
+    def seconds_in_call(self) -> float:
+        """How long the call that the loop is making has taken. Other threads may ask."""
+        began = self._makes_calls and self._evaluator.began
+        return time.monotonic() - began if began else 0.0
+
     def drain(self) -> None:
         """Hand over all rows that are still buffered."""
-        for table in TABLES:
+        self.drain_calls()
+        for table in LOG_TABLES:
             self._drain(table)
 
+    def drain_calls(self) -> None:
+        if self._makes_calls:
+            self._drain("evaluations")
+
     def _drain(self, table: str) -> None:
-        buffer = getattr(self.state.evolution.log, table)
-        if count := buffer.count:
-            self._sink(table, {name: column[:count] for name, column in self._columns[table]})
-            buffer.count = 0
+        buffer = self._buffers[table]
+        count, buffer.count = buffer.count, 0
+        columns = {name: column[:count] for name, column in self._columns[table]} if count else {}
+        if table == "evaluations":
+            self._drain_costs()
+            notes, self._notes = self._notes, {}
+            if columns and self._calls:
+                self._calls.record(columns, notes)
+        elif columns:
+            self._sink(table, columns)
+
+    def _drain_costs(self) -> None:
+        """Those of the run in progress too."""
+        self._drain("costs")
+        cost, places = self._evaluator.cost, self._evaluator.places
+        if cost.calls:
+            row = {"run": places.run, "island": places.first, "calls": cost.calls, "seconds": cost.seconds}
+            self._sink("costs", {name: np.array([value]) for name, value in row.items()})
+            cost.calls = cost.seconds = 0
+
+    def _note_extras(self, extras: Extras) -> None:
+        if self._evaluator.logged:
+            self._notes.setdefault(self._evaluator.evaluations.count, {}).update(extras)  # type: ignore[union-attr]
+
+    def _note_failure(self, failure: CallFailed) -> None:
+        """The loop has described the call, but has not got to count it."""
+        evaluator, buffer = self._evaluator, self._evaluator.evaluations
+        if evaluator.logged and evaluator.began:
+            row = buffer.rows[buffer.count]
+            row.started, row.seconds = evaluator.began, self.seconds_in_call()
+            self._notes[buffer.count] = failure
+            buffer.count += 1
+        evaluator.began = 0
+
+    def _delegate(self) -> None:
+        assert self._calls
+        count = self._announced.item()
+        self._calls.answer({name: column[:count] for name, column in self._asked})
 
     def _exchange(self) -> None:
         assert self._link

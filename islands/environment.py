@@ -19,7 +19,9 @@ class DynamicEnvironment(Environment):
             return
         island.generation = generation
         if changed:
-            evaluator.island = island.number
+            evolution.attend(island)
+            for member in island.population:
+                evaluator.announce(member)
             for member in island.population:
                 member.fitness = evaluator.revalue(member)
             island.reevaluations += len(island.population)

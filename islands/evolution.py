@@ -32,6 +32,7 @@ class Evolution(Struct):
 
     def generation(self, island: Island) -> None:
         """Create λ offspring, evaluate them, check the goal, select, and record."""
+        self.attend(island)
         self.ageing.replace_old(self, island)
         for number in range(island.lambda_):
             parent, mate = self.variation.create(island, number, self.change)
@@ -41,6 +42,7 @@ class Evolution(Struct):
                 child.fitness = self.evaluator.evaluate_child(child, mate, self.change)
                 island.record_birth(child, parent, mate)
                 self.goal.check(island, child, self.evaluator.problem)
+        self.shortcuts.conclude(self, island)
         if len(island.offspring):
             self.select(island)
         if island.generation >= island.schedule.due:
@@ -49,7 +51,6 @@ class Evolution(Struct):
     @noinline
     def evolve(self, island: Island, first: int, last: int) -> None:
         """Run generations `first` to `last`, or up to the one that meets the goal."""
-        self.evaluator.island = island.number
         generation = first
         while generation <= last:
             generation += self.shortcuts.leap(island, generation, last)
@@ -62,8 +63,9 @@ class Evolution(Struct):
 
     def initialise(self, island: Island) -> None:
         """Generation 0."""
-        self.evaluator.island = island.number
+        self.attend(island)
         self.evaluator.problem.set_time(0)
+        self.announce_random(island, island.mu)
         for _ in range(island.mu):
             island.population.add(self.random_solution(island))
         island.evaluations = island.mu
@@ -71,6 +73,13 @@ class Evolution(Struct):
         self.refresh(island)
         if self.log.keeps_trajectories:
             self.log.sample(island)
+
+    def attend(self, island: Island) -> None:
+        self.evaluator.attend(island, self.log.run)
+
+    def announce_random(self, island: Island, count: int) -> None:
+        """So many random solutions are next, and may be evaluated together."""
+        self.evaluator.announce_random(self.sampler, self.blank, island.random, count)
 
     @noinline
     def random_solution(self, island: Island) -> Solution:
@@ -135,6 +144,9 @@ class Shortcuts(Struct):
     def settle(self, evolution: Evolution, island: Island, parent: Solution, mate: Solution) -> bool:
         """Whether the offspring that `evolution.change` stands for has been dealt with."""
         return False
+
+    def conclude(self, evolution: Evolution, island: Island) -> None:
+        """All offspring of a generation have been created."""
 
     def settle_immigrant(self, evolution: Evolution, island: Island, immigrant: Solution) -> bool:
         return False

@@ -12,7 +12,9 @@ from pydantic import Field
 from skerry.inputs.errors import InputError
 from skerry.inputs.keys import MAX_TIME, REQUIRED, Choice, Count, Section, match_name
 from skerry.islands.algorithms import ALGORITHMS, Algorithm, default_algorithm
+from skerry.islands.evaluation.calls import makes_calls
 from skerry.islands.evaluation.problem_check import refuse_false_optimum
+from skerry.islands.evaluation.settings import EvaluationSettings
 from skerry.islands.groups import MAX_GROUPS, Groups
 from skerry.islands.migration.policies import MigrationSettings, policy_for
 from skerry.islands.recording.log import LogSettings
@@ -22,6 +24,7 @@ from skerry.kernels.shortcuts import allows
 from skerry.problems import PROBLEMS
 from skerry.problems.optimum import inherits_optimum
 from skerry.problems.problem import MAX_OBJECTIVES, Problem
+from skerry.problems.user.commands import Command
 from skerry.topologies import choose_topology
 
 GROUP_KEY = re.compile(r"group\.(\d+)\.(.+)")
@@ -35,7 +38,9 @@ def build_problem(section: Section, objectives: int = 1) -> Problem:
         objectives = min(max(len(directions), 1), MAX_OBJECTIVES)
     if is_stated := "objectives" in section.given:
         objectives = section.get("objectives", Objectives)
-    problem = section.choose("name", Choice(PROBLEMS, REQUIRED), objectives=objectives)
+    problem = section.choose(
+        "name", Choice(PROBLEMS, REQUIRED), objectives=objectives, experiment_folder=section.folder
+    )
     if is_stated and problem.objectives != objectives:
         raise InputError(
             f"problem.objectives is {objectives}, but this problem has {problem.objectives}; remove the key"
@@ -60,7 +65,15 @@ class Model:
         self._choose_migration(sections["islands"])
         self._choose_crossover(sections["islands"])
         self.stop: Stop = sections["stop"].build(Stop, problem=self.problem)
-        self.log: LogSettings = sections["log"].build(LogSettings, count=self.topology.count)
+        self.evaluation: EvaluationSettings | None = None  # Only if the problem makes calls.
+        if makes_calls(self.problem):
+            self.evaluation = sections["evaluation"].build(EvaluationSettings, problem=self.problem)
+        self.log: LogSettings = sections["log"].build(
+            LogSettings,
+            count=self.topology.count,
+            is_command=isinstance(self.problem, Command),
+            **{} if self.evaluation else {"evaluations": False},
+        )
         if inherits_optimum(self.problem):
             self._doubt_optimum()
 
@@ -143,12 +156,16 @@ class Model:
         batches = self.policy.batches(topology) if self.crossover else (0, 0)
         self._crossovers, self._most_crossovers = (self.migration.migrants * each for each in batches)
 
+    @property
+    def offspring(self) -> int:
+        """In one generation, on all islands."""
+        return self.groups.total("lambda_") - self.topology.receiver * self.groups.algorithms[0].lambda_
+
     def evaluations(self, generations: int) -> int:
         """The evaluations of a run up to and including a generation."""
-        offspring = self.groups.total("lambda_") - self.topology.receiver * self.groups.algorithms[0].lambda_
         interval = self.migration.interval or 1
         migrations = (generations + self.migration.offset % interval) // interval
-        return self.groups.total("mu") + offspring * generations + self._crossovers * migrations
+        return self.groups.total("mu") + self.offspring * generations + self._crossovers * migrations
 
     @property
     def budget(self) -> int:
@@ -172,7 +189,7 @@ class Model:
     def in_lockstep(self) -> bool:
         """Whether islands must wait for each other in every generation, as a replay might go another way.
 
-        A problem's values are journalled, but not what a dynamic one does as time passes.
+        A problem's values are kept for it, but not what a dynamic one does as time passes.
         """
         parts = [self.groups.variation, self.groups.survival, *filter(None, [self.crossover])]
         parts += [self.problem] * self.problem.dynamic

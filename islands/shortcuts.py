@@ -3,19 +3,24 @@
 They form a chain: what one does not settle, it hands to the `rest`, and at last to the plain loop.
 """
 
+import math
+
+import numpy as np
+
+from skerry.islands.evaluation.calls import CallEvaluator, makes_calls
 from skerry.islands.evaluation.evaluator import has_shortcut
 from skerry.islands.evolution import Evolution, Shortcuts
 from skerry.islands.groups import Groups
 from skerry.islands.island import Island
 from skerry.islands.survival.rule import COMPETES, DIES, SUCCEEDS_PARENT, Survival
-from skerry.kernels import copy, noinline
+from skerry.kernels import Many, copy, noinline
 from skerry.kernels.shortcuts import allows
 from skerry.problems.genomes.solution import NONE, Solution
 from skerry.problems.problem import Problem
 
 
 class Shortcut(Shortcuts):
-    def __init__(self, problem: Problem, rest: Shortcuts) -> None:
+    def __init__(self, problem: Problem, groups: Groups, rest: Shortcuts) -> None:
         self.rest = rest
 
     @staticmethod
@@ -24,6 +29,9 @@ class Shortcut(Shortcuts):
 
     def settle(self, evolution: Evolution, island: Island, parent: Solution, mate: Solution) -> bool:
         return self.rest.settle(evolution, island, parent, mate)
+
+    def conclude(self, evolution: Evolution, island: Island) -> None:
+        self.rest.conclude(evolution, island)
 
     def settle_immigrant(self, evolution: Evolution, island: Island, immigrant: Solution) -> bool:
         return self.rest.settle_immigrant(evolution, island, immigrant)
@@ -70,10 +78,80 @@ class RejectByCeiling(Shortcut):
         return self.rest.settle(evolution, island, parent, mate)
 
 
-class ChangeInPlace(Shortcut):
+class ByFate(Shortcut):
+    """What becomes of an offspring that does not die at once."""
+
+    @noinline
+    def succeed(self, evolution: Evolution, island: Island, x: Solution, fitness: float) -> None:
+        """The offspring x, which differs in fitness from its parent, stays in the parent's place."""
+        if fitness > x.fitness:
+            x.born = island.generation
+        x.fitness = fitness
+        if evolution.goal.compare(island, x, evolution.evaluator.problem.optimum):
+            island.best.in_step = True
+        evolution.log.notice(island, evolution.evaluator.problem)
+
+    @noinline
+    def compete(
+        self, evolution: Evolution, island: Island, x: Solution, mate: Solution, fitness: float
+    ) -> None:
+        child = island.offspring.add(x)
+        child.fitness = fitness
+        island.record_birth(child, x, mate)
+        evolution.goal.check(island, child, evolution.evaluator.problem)
+
+
+class EvaluateTogether(ByFate):
+    """Create all offspring before the first value is needed, so that their calls can be made at once.
+
+    Each then meets the fate that `ChangeInPlace` would have given it, so the run is the same to the byte.
+    """
+
+    def __init__(self, problem: Problem, groups: Groups, rest: Shortcuts) -> None:
+        super().__init__(problem, groups, rest)
+        self.waiting = Many(problem.genome(), groups.lambda_)  # Each with its parent's slot and fitness.
+        self.mates, self.inherited = np.zeros(groups.lambda_, np.int64), np.zeros(groups.lambda_)
+        self.count = 0
+
+    @staticmethod
+    def is_allowed(problem: Problem, groups: Groups) -> bool:
+        return makes_calls(problem)
+
+    def settle(self, evolution: Evolution, island: Island, parent: Solution, mate: Solution) -> bool:
+        evaluator: CallEvaluator = evolution.evaluator  # type: ignore[assignment]
+        if not evaluator.defers():
+            return self.rest.settle(evolution, island, parent, mate)
+        x = self.waiting[self.count]
+        copy(x, parent)
+        x.apply(evolution.change)
+        inherited = evaluator.inherited(x, mate, evolution.change)
+        if math.isnan(inherited):
+            evaluator.announce(x)
+        self.mates[self.count], self.inherited[self.count] = mate.slot, inherited
+        self.count += 1
+        return True
+
+    def conclude(self, evolution: Evolution, island: Island) -> None:
+        for index in range(self.count):
+            x, mate = self.waiting[index], island.population.slots[self.mates[index]]
+            fitness = self.inherited[index]
+            fitness = evolution.evaluator.evaluate(x) if math.isnan(fitness) else fitness
+            fate = island.survival.fate(fitness, min(x.fitness, mate.fitness))
+            if fate == SUCCEEDS_PARENT:
+                parent, island.best.in_step = island.population.slots[x.slot], False
+                copy(parent, x)
+                if fitness != parent.fitness:
+                    self.succeed(evolution, island, parent, fitness)
+            elif fate == COMPETES:
+                self.compete(evolution, island, x, mate, fitness)
+        self.count = 0
+
+
+class ChangeInPlace(ByFate):
     """Evaluate an offspring in its parent's place, and copy it only if the rule's `fate` leaves it open."""
 
-    def __init__(self, problem: Problem, rest: Shortcuts) -> None:
+    def __init__(self, problem: Problem, groups: Groups, rest: Shortcuts) -> None:
+        super().__init__(problem, groups, rest)
         self.parent_notes = problem.genome().notes
 
     @staticmethod
@@ -99,25 +177,6 @@ class ChangeInPlace(Shortcut):
         copy(x.notes, self.parent_notes)
         return True
 
-    @noinline
-    def succeed(self, evolution: Evolution, island: Island, x: Solution, fitness: float) -> None:
-        """The offspring x, which differs in fitness from its parent, stays in the parent's place."""
-        if fitness > x.fitness:
-            x.born = island.generation
-        x.fitness = fitness
-        if evolution.goal.compare(island, x, evolution.evaluator.problem.optimum):
-            island.best.in_step = True
-        evolution.log.notice(island, evolution.evaluator.problem)
-
-    @noinline
-    def compete(
-        self, evolution: Evolution, island: Island, x: Solution, mate: Solution, fitness: float
-    ) -> None:
-        child = island.offspring.add(x)
-        child.fitness = fitness
-        island.record_birth(child, x, mate)
-        evolution.goal.check(island, child, evolution.evaluator.problem)
-
     def settle_immigrant(self, evolution: Evolution, island: Island, immigrant: Solution) -> bool:
         fate = island.survival.fate(immigrant.fitness, island.population.worst_fitness())
         if fate != SUCCEEDS_PARENT or evolution.goal.marks:
@@ -128,12 +187,12 @@ class ChangeInPlace(Shortcut):
         return True
 
 
-SHORTCUTS: list[type[Shortcut]] = [Leap, SkipClones, RejectByCeiling, ChangeInPlace]
+SHORTCUTS: list[type[Shortcut]] = [Leap, SkipClones, RejectByCeiling, EvaluateTogether, ChangeInPlace]
 
 
 def shortcuts_for(problem: Problem, groups: Groups) -> Shortcuts:
     chain = Shortcuts()
     for shortcut in reversed(SHORTCUTS):
         if shortcut.is_allowed(problem, groups):
-            chain = shortcut(problem, chain)
+            chain = shortcut(problem, groups, chain)
     return chain

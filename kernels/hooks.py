@@ -2,8 +2,10 @@
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -11,7 +13,10 @@ from numba.extending import intrinsic
 from skerry.kernels.internals import Context, Intrinsic, Signature, Typing, Values, unpack_tuple
 from skerry.kernels.structs import Struct
 
+CLOCK_MONOTONIC_COARSE = 6  # Linux's, which Python does not name.
+COARSEST = 0.0041
 _failure = threading.local()
+_clock_gettime = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
 
 
 class HookFailed(Exception):
@@ -66,3 +71,16 @@ class Hook(Struct):
     def call(self) -> None:
         if call_address(self.address, ()):
             raise HookFailed
+
+
+class Clock(Struct):
+    """`time.monotonic` for kernels. A coarse one is several times quicker, and up to 4 ms behind."""
+
+    def __init__(self, coarse: bool) -> None:
+        is_fine_enough = coarse and time.clock_getres(CLOCK_MONOTONIC_COARSE) <= COARSEST
+        self.kind = CLOCK_MONOTONIC_COARSE if is_fine_enough else time.CLOCK_MONOTONIC
+        self.address, self.reading = _clock_gettime, np.zeros(2, np.int64)
+
+    def now(self) -> float:
+        call_address(self.address, (self.kind, self.reading.ctypes.data))
+        return self.reading[0] + 1e-9 * self.reading[1]

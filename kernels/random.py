@@ -6,10 +6,19 @@ import numpy as np
 from numpy import int64, uint64
 
 from skerry.kernels.compiler import noinline
+from skerry.kernels.lowering import jitable
 from skerry.kernels.structs import Struct
 from skerry.kernels.words import high_product
 
 CELLS = 1024
+
+
+@jitable
+def mixed(z: uint64) -> uint64:
+    """SplitMix64's bijection."""
+    z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
+    return z ^ z >> uint64(31)
 
 
 class Seed(Struct):
@@ -19,11 +28,8 @@ class Seed(Struct):
         self.key = np.random.SeedSequence(seed).generate_state(3, uint64)
 
     def word(self, index: int, run: int, island: int) -> uint64:
-        """One word of a stream's first state: a bijection (SplitMix64's) of run and island."""
-        z = self.key[index] + uint64(run << 32 | island) * uint64(0x9E3779B97F4A7C15)
-        z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
-        return z ^ z >> uint64(31)
+        """One word of a stream's first state: a bijection of run and island."""
+        return mixed(self.key[index] + uint64(run << 32 | island) * uint64(0x9E3779B97F4A7C15))
 
 
 class Random(Struct):

@@ -22,11 +22,11 @@ from skerry.islands.evaluation.problem_check import check_problem
 from skerry.islands.model import build_problem, objectives_of
 from skerry.kernels import on_compiling, pack
 from skerry.launch import signals
+from skerry.launch.calls.surroundings import is_surrounded, surroundings
 from skerry.launch.execution.job import Job
-from skerry.launch.execution.same_code import Caller
+from skerry.launch.execution.same_code import Starter
 from skerry.launch.execution.same_job import require_same_job
 from skerry.launch.execution.spawn import spawn, temporary_folder
-from skerry.launch.execution.surroundings import is_surrounded, surroundings
 from skerry.launch.mpi.environment import may_have_other_hosts
 from skerry.launch.mpi.joining import join_world
 from skerry.launch.mpi.library import ALONE
@@ -38,6 +38,7 @@ from skerry.launch.planning.stray_keys import refuse_unknown, refuse_unused
 from skerry.launch.streams import COMPILING, MESSAGES, tell
 from skerry.problems.problem import Problem, values_of
 from skerry.problems.user.answers import SeveralReturned
+from skerry.problems.user.functions import Function
 from skerry.results import Result, load
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ def run(
     progress: bool | None = None,
     quiet: bool = False,
     alone: bool = False,
+    accept_changes: bool = False,
 ) -> Result:
     """Run an experiment and return its result. The arguments are those of `skerry run`.
 
@@ -80,6 +82,7 @@ def run(
                 output = Path(cleanup.enter_context(_scratch(shared=bool(spawned))), "result.h5")
             path = Path(os.path.realpath(output))
             job = Job(design, path, force, resume, share, ranks_per_run, checkpoint_every, shown, quiet)
+            job = replace(job, accept_changes=accept_changes, progress_lines=progress is None and not quiet)
             require_same_job(job, world)
             with signals.deferred():
                 if spawned:
@@ -93,12 +96,12 @@ def run(
 
 def _run_on_new_ranks(job: Job, ranks: int) -> None:
     header = job.check(ranks, ranks).header
-    caller = Caller.of(header)
+    starter = Starter.of(header)
     try:
-        return spawn(replace(job, caller=caller), ranks)
+        return spawn(replace(job, starter=starter), ranks)
     except UnlikeCaller:  # Only now are calls of the function worth their cost.
-        caller = caller.with_trials(job.design, header)
-    return spawn(replace(job, caller=caller), ranks)
+        starter = starter.with_trials(job.design, header)
+    return spawn(replace(job, starter=starter), ranks)
 
 
 def _check_ranks(ranks: int | None, output: object, world: World) -> None:
@@ -124,12 +127,13 @@ def evaluate(
     solution: str | Sequence[float] | np.ndarray | Mapping[str, object],
     *,
     generation: int | str = 0,
+    seed: int | None = None,
     set: Mapping[str, object] | None = None,
 ) -> float | tuple[float, ...]:
-    """The value of a solution under an experiment's problem, as it is in a generation."""
+    """The value of a solution under an experiment's problem, as it is in a generation and with a seed."""
     moment = Section("", {"generation": generation}).get("generation", Moment)
     design = read_design(experiment, set)
-    return _allowing_several(partial(_value, design, _text(solution), moment))
+    return _allowing_several(partial(_value, design, _text(solution), moment, seed))
 
 
 def _text(solution: str | Iterable[float] | Mapping[str, object]) -> str:
@@ -142,13 +146,19 @@ def _gene_text(gene: float) -> str:
     return str(int(gene) if isinstance(gene, Real | np.bool_) and gene % 1 == 0 else gene)
 
 
-def _value(design: Design, text: str, generation: int, objectives: int | None) -> float | tuple[float, ...]:
+def _value(
+    design: Design, text: str, generation: int, seed: int | None, objectives: int | None
+) -> float | tuple[float, ...]:
     with design.error_context():
         for key in itertools.chain(design.sweep, *design.variants.values()):
             if key.startswith("problem."):
                 raise InputError(f"{key} takes several values; choose one with --set {key}=VALUE")
         problem, used = _problem(design, design.common, objectives)
         refuse_unused((key for key in design.common if key.startswith("problem.")), used)
+        if seed is not None:
+            if not (isinstance(problem, Function) and problem.callee.seeded):
+                raise InputError("a seed has no effect without problem.seeded = true")
+            problem.question[2] = Section("", {"seed": seed}).get("seed", Moment)
     blank = problem.genome()
     x = pack(blank)
     x.genes = blank.parse(text)

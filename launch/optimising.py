@@ -1,6 +1,7 @@
 """`minimize` and `maximize`: a function and its space, in place of an experiment."""
 
 import inspect
+import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -14,16 +15,23 @@ from skerry.results import Result
 
 SpaceLike = Mapping[str, Mapping[str, Any] | tuple[float, float]] | Iterable[Sequence[float]]
 INTERVAL = 10
-PROBLEM_KEYS = ("objectives", "parameters", "reference")
+# The options that are keys of an experiment, by their tables.
+KEYS = {
+    "problem": ("objectives", "parameters", "reference", "batch", "seeded"),
+    "stop": ("stagnation",),
+    "evaluation": ("timeout", "on_error", "max_failures", "cache"),
+}
 # For the keywords of scipy and Optuna, what does their job here.
 EQUIVALENTS = {
     "args": "parameters, a dict of keyword arguments",
     "constraints": 'a function that returns {"value": …, "constraints": […]}',
     "popsize": 'algorithm={"name": "de", "mu": …}',
     "rng": "seed",
+    "vectorized": "batch=True",
+    "catch": 'on_error="worst"',
     **dict.fromkeys(("maxiter", "maxfev", "maxfun", "n_trials"), "evaluations"),
     **dict.fromkeys(("method", "strategy"), "algorithm"),
-    **dict.fromkeys(("workers", "n_jobs"), "ranks, with as many islands"),
+    **dict.fromkeys(("workers", "n_jobs"), "ranks"),
 }
 
 
@@ -46,7 +54,8 @@ def minimize(
     `space` is a list of (low, high) pairs, and the function gets an array; or a dict of variables, as in
     {"rate": {"low": 1e-5, "high": 0.1, "log": True}}, and it gets keyword arguments. The search ends after
     `evaluations`, or at `target`. `algorithm` is a name and `islands` a number, or each a dict of its keys.
-    Further options are `runs`, `objectives`, `parameters`, `reference`, and those of `run`.
+    Further options are `runs`, `objectives`, `parameters`, `reference`, `batch`, `seeded`, `stagnation`,
+    `timeout`, `on_error`, `max_failures`, `cache`, and those of `run`.
     """
     _check_options(options, output, resume)
     experiment = _experiment(function, space, True, evaluations, target, algorithm, islands, options)
@@ -75,7 +84,11 @@ def maximize(
 
 def _check_options(options: Mapping[str, object], output: object, resume: bool) -> None:
     parameters = (each for entry in (minimize, run) for each in inspect.signature(entry).parameters.values())
-    known = {"runs", *PROBLEM_KEYS, *(each.name for each in parameters if each.default is not each.empty)}
+    known = {
+        "runs",
+        *itertools.chain(*KEYS.values()),
+        *(each.name for each in parameters if each.default is not each.empty),
+    }
     for name in (each for each in options if each not in known):
         hint = f"Use {EQUIVALENTS[name]}." if name in EQUIVALENTS else suggestion(name, sorted(known))
         raise InputError(f"there is no option {name}. {hint}")
@@ -94,15 +107,18 @@ def _experiment(
     options: dict[str, Any],
 ) -> dict[str, object]:
     """Takes the options that are keys out of `options`. A key that is None has its default."""
-    if evaluations is None and target is None and not options.get("set"):
+    if evaluations is None and target is None and not (options.get("set") or options.get("stagnation")):
         raise InputError("say when to stop, as in evaluations=2000, or with a target")
     problem = {"name": "python", "function": function, "minimize": minimize, **_space_keys(space)}
+    tables = {table: {key: options.pop(key, None) for key in keys} for table, keys in KEYS.items()}
     return {
         "runs": options.pop("runs", None),
-        "problem": problem | {key: options.pop(key, None) for key in PROBLEM_KEYS},
+        "problem": problem | tables["problem"],
         "algorithm": algorithm if isinstance(algorithm, Mapping) else {"name": algorithm},
         "islands": _island_keys(islands),
-        "stop": {"evaluations": evaluations, "target": target},
+        "stop": {"evaluations": evaluations, "target": target} | tables["stop"],
+        "evaluation": tables["evaluation"],
+        "log": {"evaluations": True},
     }
 
 

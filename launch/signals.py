@@ -24,6 +24,7 @@ saving = threading.RLock()  # A forced exit waits for its holder.
 _cleanups: list[Callable[[], None]] = []  # What a supervised process does before a forced exit.
 _replaced: dict[int, Handler] = {}  # The handlers from before ours.
 _signalled = mmap.mmap(-1, signal.NSIG)  # A flag for each signal, which forked children see too.
+_supervised = threading.Event()
 _forking = threading.local()
 
 
@@ -69,16 +70,23 @@ def supervise(cleanup: Callable[[], None]) -> None:
             _request(number)
         _request(number)
         time.sleep(ANSWER_SECONDS)
+        force_exit()
+
+    _watch(watch)
+    _handle(lambda number, frame: None)
+    _cleanups.append(cleanup)
+    _supervised.set()
+
+
+def force_exit() -> None:
+    """End a supervised process now, from any thread. Any other is a user's, and goes on."""
+    if _supervised.is_set():
         saving.acquire()
         for action in reversed(_cleanups):
             action()
         for child in multiprocessing.active_children():
             child.terminate()
         os._exit(INTERRUPTED)
-
-    _watch(watch)
-    _handle(lambda number, frame: None)
-    _cleanups.append(cleanup)
 
 
 def _watch(watcher: Callable[[Iterator[int]], None]) -> None:
@@ -143,6 +151,7 @@ def _in_child() -> None:
     _signalled = mmap.mmap(-1, signal.NSIG)
     _replaced.clear()
     _cleanups.clear()
+    _supervised.clear()
     _after_fork()
 
 

@@ -11,6 +11,7 @@ from skerry.problems.benchmarks.tradeoffs import Lotz, OneMinMax
 from skerry.problems.benchmarks.unitation import Jump, OneMax, TwoMax, Unitation
 from skerry.problems.instances.from_files import MaxCut, MaxSat, SetCover, VertexCover
 from skerry.problems.problem import Problem
+from skerry.problems.user.commands import Command
 from skerry.problems.user.functions import Function
 
 PROBLEMS: dict[str, type[Problem]] = {
@@ -36,6 +37,7 @@ PROBLEMS: dict[str, type[Problem]] = {
     "himmelblau": Himmelblau,
     "zdt1": Zdt1,
     "python": Function,
+    "command": Command,
     "ioh": Ioh,
     "maxsat": MaxSat,
     "maxcut": MaxCut,

@@ -11,6 +11,7 @@ from skerry.kernels import jitable
 # Within these, the order is exact. They are powers of two, by which a product is not rounded.
 LARGEST_COST, LARGEST_VIOLATION = 2.0**500, 2.0**200
 PENALTY = 2.0**800
+LOWEST_FEASIBLE = -1001 * LARGEST_COST
 
 
 @jitable

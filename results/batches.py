@@ -1,12 +1,15 @@
 """Batches: the rows of consecutive runs, which is the unit that is written, read and merged."""
 
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from skerry.results.configuration import Configuration
-from skerry.results.layout import COLUMNS, DTYPES, ORDER, SOLUTIONS
+from skerry.results.layout import BLOBS, COLUMNS, DTYPES, ORDER, SOLUTIONS
 
 Tables = dict[str, np.ndarray]
 
@@ -34,10 +37,12 @@ class Batch:
         """Without the runs before this one."""
         if first <= self.span.first_run:
             return self
-        tables = dict(self.tables)
-        for table in COLUMNS:
-            take(tables, table, np.flatnonzero(tables[table]["run"] >= first))
-        return Batch(self.span._replace(first_run=first), tables)
+        return next(self.split([first, self.span.end_run]))
+
+    def split(self, edges: Sequence[int]) -> Iterator["Batch"]:
+        """A batch from each of these runs up to the next."""
+        for (first, end), tables in zip(itertools.pairwise(edges), between(self.tables, edges), strict=True):
+            yield Batch(self.span._replace(first_run=first, end_run=end), tables)
 
 
 def join(pieces: list[np.ndarray]) -> np.ndarray:
@@ -48,16 +53,41 @@ def join(pieces: list[np.ndarray]) -> np.ndarray:
 
 
 def take(tables: Tables, table: str, rows: np.ndarray) -> None:
-    """Keep these rows of a table, and their solutions if they are loaded."""
+    """Keep these rows of a table, and their solutions and blobs if these are loaded."""
     if SOLUTIONS.get(table) in tables and len(tables[table]):
         solutions = tables[SOLUTIONS[table]].reshape(len(tables[table]), -1)
         tables[SOLUTIONS[table]] = solutions.take(rows, axis=0).ravel()
+    if table in BLOBS and len(blob := tables.get(BLOBS[table][0], ())):
+        ends = _blob_ends(tables, table)
+        filled = rows[ends[rows] < ends[rows + 1]]
+        pieces = (blob[start:end] for start, end in zip(ends[filled], ends[filled + 1], strict=True))
+        tables[BLOBS[table][0]] = np.concatenate([blob[:0], *pieces])
     tables[table] = tables[table].take(rows)
+
+
+def _blob_ends(tables: Tables, table: str) -> np.ndarray:
+    return np.append(0, np.cumsum(tables[table][BLOBS[table][1]]))
+
+
+def between(tables: Tables, edges: Sequence[int]) -> Iterator[Tables]:
+    """Views of the rows from each of these runs up to the next. The rows must be sorted by run."""
+    cuts = {}
+    for table in COLUMNS.keys() & tables.keys():
+        cuts[table] = np.searchsorted(tables[table]["run"], edges)
+        if table in SOLUTIONS:
+            cuts[SOLUTIONS[table]] = cuts[table] * (
+                len(tables[SOLUTIONS[table]]) // max(len(tables[table]), 1)
+            )
+        if table in BLOBS:
+            cuts[BLOBS[table][0]] = _blob_ends(tables, table)[cuts[table]]
+    for i in range(len(edges) - 1):
+        yield {name: tables[name][cut[i] : cut[i + 1]] for name, cut in cuts.items()}
 
 
 def sort(tables: Tables) -> None:
     for table in ORDER.keys() & tables.keys():
-        take(tables, table, np.lexsort([tables[table][name] for name in ("run", *ORDER[table])[::-1]]))
+        if len(tables[table]):
+            take(tables, table, np.lexsort([tables[table][name] for name in ("run", *ORDER[table])[::-1]]))
 
 
 def feasible_fitness(runs: np.ndarray, configuration: Configuration) -> np.ndarray:
@@ -100,7 +130,7 @@ class Collector:
         self._clear()
 
     def _clear(self) -> None:
-        self._pieces = {table: [np.zeros(0, dtype)] for table, dtype in DTYPES.items()}
+        self._pieces: dict[str, list[np.ndarray]] = defaultdict(list)
         self.nbytes = 0
 
     def add(self, table: str, columns: Tables) -> None:
@@ -116,28 +146,41 @@ class Collector:
 
     def extend(self, tables: Tables) -> None:
         for table, rows in tables.items():
-            self._pieces[table].append(rows)
-            self.nbytes += rows.nbytes
+            if len(rows):
+                self._pieces[table].append(rows)
+                self.nbytes += rows.nbytes
 
     def rows(self) -> Tables:
-        return {table: join(pieces) for table, pieces in self._pieces.items()}
+        return {table: join(self._pieces[table] or [np.zeros(0, dtype)]) for table, dtype in DTYPES.items()}
 
-    def cut(self) -> Batch | None:
-        """Take out the finished runs, if there are any."""
-        if len(self._pieces["runs"]) == 1:
+    @property
+    def end_run(self) -> int:
+        """The run after the last finished one that it holds, or 0."""
+        return int(self._pieces["runs"][-1]["run"][-1]) + 1 if self._pieces["runs"] else 0
+
+    def cut(self, end: int) -> Batch | None:
+        """Take out the finished runs before this one, if there are any."""
+        if not self._pieces["runs"] or end <= (first := int(self._pieces["runs"][0]["run"][0])):
             return None
-        tables = self.rows()
+        tables, rest = between(self.rows(), [first, end, end + 1])
         self._clear()
-        first, end = int(tables["runs"]["run"][0]), int(tables["runs"]["run"][-1]) + 1
-        # An error may have ended the next run while it wrote its population.
-        take(tables, "populations", np.flatnonzero(tables["populations"]["run"] < end))
-        for table in ("trajectories", "migrations"):
-            finished = np.searchsorted(tables[table]["run"], end)
-            self.extend({table: tables[table][finished:].copy()})
-            tables[table] = rows = tables[table][:finished]
-            if self.configuration.islands > 1:  # An island may have gone past the hitting time.
-                last = tables["runs"]["generations"][rows["run"] - first]
-                take(tables, table, np.flatnonzero(rows["generation"] <= last))
-        if self.configuration.islands > 1:
+        # An error may have ended the next run while it wrote its outcome.
+        self.extend(
+            {name: rest[name].copy() for name in rest if not name.startswith(("runs", "best", "population"))}
+        )
+        tables["costs"] = _totals(tables["costs"])
+        if self.configuration.islands > 1:  # An island may have gone past the hitting time.
+            for table in ("trajectories", "migrations", "evaluations"):
+                last = tables["runs"]["generations"][tables[table]["run"] - first]
+                take(tables, table, np.flatnonzero(tables[table]["generation"] <= last))
             sort(tables)
         return Batch(Span(self.number, first, end, self.islands.start, self.islands.stop), tables)
+
+
+def _totals(costs: np.ndarray) -> np.ndarray:
+    """One row for each run."""
+    starts = np.flatnonzero(np.diff(costs["run"], prepend=-1))
+    totals = costs.take(starts)
+    for name in ("calls", "seconds") if len(starts) else ():
+        totals[name] = np.add.reduceat(costs[name], starts)
+    return totals

@@ -8,6 +8,7 @@ import numpy as np
 
 from skerry.inputs.errors import InputError
 from skerry.results.batches import Tables, join, merit_order, take
+from skerry.results.calls.history import unfinished
 from skerry.results.catalogue import Catalogue
 from skerry.results.configuration import Configuration
 from skerry.results.dominance import front_of
@@ -54,6 +55,26 @@ def best_of(catalogue: Catalogue, groups: Mapping[int, int]) -> dict[int, Found]
             runs = join([each["runs"] for each in rivals])
             leaders[group] = rivals[np.lexsort(merit_order(runs, configuration))[0]]
     return {group: _found(each["runs"][0], each[names[1]], configurations) for group, each in leaders.items()}
+
+
+def best_unfinished(catalogue: Catalogue) -> list[Found]:
+    """The best solution so far of each run in progress, as far as the journal knows it."""
+    found = []
+    for (number, run), calls in unfinished(catalogue).items():
+        configuration, rows = catalogue.header.configurations[number], calls.rows
+        if configuration.objectives == 1 and not configuration.dynamic and not rows["status"].all():
+            violation = np.fmax(rows["violation"], 0)
+            best = np.lexsort((-configuration.sign * rows["value"], violation, rows["status"] > 0))[0]
+            solution = configuration.encoding.solution(
+                configuration.encoding.decode(calls.solutions[best])[0]
+            )
+            found.append(Found(float(rows["value"][best]), solution, float(violation[best]), number, run))
+    return found
+
+
+def cost_of(found: Found, configurations: list[Configuration]) -> tuple[float, float]:
+    """Lowest for the best, with one objective."""
+    return found.violation, -configurations[found.configuration].sign * found.value
 
 
 def front(catalogue: Catalogue, numbers: list[int], run: int | None) -> Front:

@@ -52,6 +52,13 @@ class Catalogue:
             return list(itertools.chain.from_iterable(self._finished.values()))
         return self._finished.get(configuration, [])
 
+    def edges(self) -> list[list[int]]:
+        """For each configuration, the first run and the end of each stretch of finished runs, in order."""
+        edges: list[list[int]] = [[] for _ in self.header.configurations]
+        for number, first, end, *_ in (parts[0].span for parts in self.finished()):
+            edges[number] += [first, end]
+        return edges
+
     def batches(self, tables: Iterable[str], configuration: int | None = None) -> Iterator[Batch]:
         """Some tables of the finished runs in their order, a bounded amount at a time."""
         names = list(tables)

@@ -37,6 +37,7 @@ class Configuration:
     identity: str = ""  # What its checkpoints name it by, which lasts when configurations are added.
     space: list[dict[str, Any]] = field(default_factory=list)  # A vector's variables.
     signs: list[int] = field(default_factory=list)  # For each objective, −1 if it is minimised, and else 1.
+    changes: list[str] = field(default_factory=list)  # Those that `--accept-changes` has let through.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "signs", self.signs or [self.sign] * self.objectives)
@@ -62,6 +63,18 @@ class Configuration:
     @property
     def has_goal(self) -> bool:
         return self.settings["stop.goal"] != "none"
+
+    @property
+    def makes_calls(self) -> bool:
+        return "evaluation.cache" in self.settings
+
+    @property
+    def logs_calls(self) -> bool:
+        return self.settings.get("log.evaluations", False)
+
+    @property
+    def caches(self) -> bool:
+        return self.settings.get("evaluation.cache", False)
 
     @property
     def sign(self) -> int:

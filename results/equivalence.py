@@ -11,6 +11,7 @@ from skerry.inputs.keys import split_own
 from skerry.results.configuration import Configuration
 
 CODE_KEYS = ("problem.name", "problem.function")
+FAILURE_KEYS = ("evaluation.timeout", "evaluation.on_error", "evaluation.max_failures")  # These never count.
 TOPOLOGY = "islands.topology"
 PBO = ("problem.suite", "pbo")  # Format 1 has no such key.
 BUILT_IN = re.compile(r"skerry\.(?!py:)[\w.]+:[\w.]+")
@@ -34,19 +35,21 @@ Settings = dict[str, Setting]
 Keys = tuple[tuple[str, int], ...]  # Each with the one of its `marks` by which it is looked up.
 
 
-def differences(old: Configuration, new: Configuration) -> list[str]:
+def differences(old: Configuration, new: Configuration, without: Container[str] = ()) -> list[str]:
     """What makes two configurations differ, in words."""
-    found = list(_differences(_settings(old), _settings(new)))
+    found = list(_differences(_settings(old, without), _settings(new, without)))
     before, after = (each.labels.get("variant") for each in (old, new))
     return found if before == after else [*found, _became("variant", before, after)]
 
 
-def equivalents(old: Iterable[Configuration], new: Sequence[Configuration]) -> Iterator[list[int]]:
+def equivalents(
+    old: Iterable[Configuration], new: Sequence[Configuration], without: Container[str] = ()
+) -> Iterator[list[int]]:
     """For each old configuration, the numbers of the new ones with the same settings."""
-    settings = [_settings(each) for each in new]
+    settings = [_settings(each, without) for each in new]
     # An index for each set of keys spares comparing all pairs.
     indices: dict[Keys, dict[tuple[str, ...], list[int]]] = {}
-    for before in map(_settings, old):
+    for before in (_settings(each, without) for each in old):
         keys = tuple(
             (key, bool(each.sha) + bool(each.reach)) for key, each in before.items() if not each.is_default
         )
@@ -80,9 +83,11 @@ def changed_names(before: dict[str, str], after: dict[str, str]) -> list[str]:
     return [name for name, digest in before.items() if after.get(name, digest) != digest]
 
 
-def _settings(configuration: Configuration) -> Settings:
+def _settings(configuration: Configuration, without: Container[str]) -> Settings:
     settings, defaults = {}, set(configuration.defaults)
     for key, value in configuration.settings.items():
+        if key in without or key in FAILURE_KEYS:
+            continue
         stated = repr(value)
         if key == TOPOLOGY:  # Stored as NAME-COUNT-HASH. A graph's file may have any name.
             name, *edges = configuration.topology.rsplit("-", 2)

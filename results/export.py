@@ -10,13 +10,13 @@ import numpy as np
 
 from skerry.inputs.keys import match_name
 from skerry.results.csv_text import write_csv
-from skerry.results.flat_tables import TABLES, Column, FlatTable, legible_labels
-from skerry.results.reader import Result
+from skerry.results.flat_tables import Column, FlatTable, legible_labels
+from skerry.results.reader import Result, flat_table
 
 
 def export(result: Result, stream: TextIO, table: str = "runs", format: str = "csv") -> None:
     """Write a table as CSV or JSON."""
-    WRITERS[match_name(format, WRITERS)](FlatTable(result.catalogue, match_name(table, TABLES)), stream)
+    WRITERS[match_name(format, WRITERS)](flat_table(result.catalogue, table), stream)
 
 
 def _write_csv(table: FlatTable, stream: TextIO) -> None:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -85,16 +86,20 @@ class FlatTable:
                 yield configuration, columns
 
     def to_pandas(self) -> "DataFrame":
-        try:
-            import pandas as pd
-        except ImportError:
-            raise InputError("to_pandas needs pandas; install it, or Skerry's extra [pandas]") from None
-        frames = []
+        pd, frames = import_pandas(), []
         for configuration, columns in self.pieces():
             filled = [*legible_labels(configuration), *(np.nan if each is None else each for each in columns)]
             frames.append(pd.DataFrame(dict(zip(self.heading, filled, strict=True))))
         frame = pd.concat(frames or [pd.DataFrame(columns=self.heading)], ignore_index=True)
         return frame.astype(dict.fromkeys(FLAGS.intersection(self._columns), bool))
+
+
+def import_pandas() -> ModuleType:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_pandas needs pandas; install it, or Skerry's extra [pandas]") from None
+    return pandas
 
 
 def _has_constraints(catalogue: Catalogue) -> bool:

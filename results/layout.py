@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Column(NamedTuple):
@@ -24,6 +24,8 @@ FITNESS = (Column("fitness", "<f8", VALUE), Column("second_fitness", "<f8", "val
 ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 OBJECTIVES = ("fitness", *(f"{ordinal}_fitness" for ordinal in ORDINALS))
 VIOLATION = Column("violation", "<f8", "sum of the constraints above 0", is_late=True)
+VALUES = ("value", *(f"{ordinal}_value" for ordinal in ORDINALS))
+STATUSES = ("ok", "exception", "nan", "invalid", "timeout", "crash", "exit")
 
 COLUMNS = {
     "runs": (
@@ -73,16 +75,68 @@ COLUMNS = {
         *FITNESS,
         Column("accepted", "u1", "1 if it survived its arrival"),
     ),
+    "evaluations": (
+        *RUN,
+        ISLAND,
+        GENERATION,
+        Column("number", "<i4", "number among the island's calls in this generation, from 0"),
+        Column("seed", "<i4", "what a seeded function got"),
+        # The outcome starts here.
+        *(Column(name, "<f8", f"value of objective {k + 1}") for k, name in enumerate(VALUES)),
+        Column("violation", "<f8", f"{VIOLATION.unit}; NaN without constraints"),
+        Column("status", "u1", f"index into {', '.join(STATUSES)}"),
+        Column("job", "<f8", "when the job that made the call began, in seconds since 1970"),
+        Column("started", "<f8", "seconds since the job began"),
+        Column("seconds", "<f8", "seconds; in a batch, an equal share"),
+        Column("batch", "<i4", "solutions in the call"),
+        Column("rank", "<i4", "number, from 0"),
+        Column("ranks", "<i4", "ranks of the job"),
+        Column("note_bytes", "<i4", "bytes in /evaluation_notes"),
+    ),
+    "costs": (
+        *RUN,
+        Column("island", "<i4", "the first of the islands that the row counts for"),
+        Column("calls", "<i8", "calls that were made"),
+        Column("seconds", "<f8", "seconds inside them"),
+    ),
+    "endings": (
+        *RUN,
+        Column("island", "<i4", "the first of the islands that the state holds"),
+        Column("state_bytes", "<i8", "bytes in /ending_states"),
+    ),
 }
 # Within a run, rows are sorted by these columns, and otherwise stay in the order they were made.
-ORDER = {"populations": ("island",), "trajectories": ("island",), "migrations": ("generation", "target")}
+ORDER = {
+    "populations": ("island",),
+    "trajectories": ("island",),
+    "migrations": ("generation", "target"),
+    "evaluations": ("generation", "island", "number"),
+    "costs": ("island",),
+    "endings": ("island",),
+}
 # Tables of bytes: the solutions of another table's rows, end to end.
-SOLUTIONS = {"runs": "best_solutions", "populations": "population_solutions"}
+SOLUTIONS = {
+    "runs": "best_solutions",
+    "populations": "population_solutions",
+    "evaluations": "evaluation_solutions",
+}
+# The same for pieces of any length, with the column that has the lengths.
+BLOBS = {"evaluations": ("evaluation_notes", "note_bytes"), "endings": ("ending_states", "state_bytes")}
+# A file has these only if they have rows, and formats 1 and 2 never do.
+OPTIONAL = ("evaluations", "evaluation_solutions", "evaluation_notes", "costs", "endings", "ending_states")
 
 DTYPES: dict[str, np.dtype] = {
-    table: np.dtype([(each.name, each.kind) for each in columns]) for table, columns in COLUMNS.items()
+    name: np.dtype([(each.name, each.kind) for each in COLUMNS[name]] if name in COLUMNS else "u1")
+    for name in (
+        "runs",
+        "populations",
+        "trajectories",
+        "migrations",
+        "best_solutions",
+        "population_solutions",
+        *OPTIONAL,
+    )
 }
-DTYPES |= dict.fromkeys(SOLUTIONS.values(), np.dtype("u1"))
 # What a table may be stored as in place of its dtype.
 NARROW: dict[np.dtype, np.dtype] = {
     DTYPES[table]: np.dtype([(each.name, each.kind) for each in columns if not each.is_late])
@@ -94,6 +148,7 @@ SPAN = ("configuration", "first_run", "end_run", "first_island", "end_island")
 INDEX = np.dtype(
     [(name, "<i8") for name in (*SPAN, *(f"{t}_{end}" for t in DTYPES for end in ("start", "end")))]
 )
+NARROW[INDEX] = np.dtype(INDEX.descr[: -2 * len(OPTIONAL)])
 
 THINNING = (
     "after log.detail {0} of an island, one is kept each time the generation has grown by 10 / log.detail"
@@ -107,5 +162,8 @@ NOTES = {
     + THINNING.format("improvements"),
     "migrations": "the immigrants that an island kept for its survival step; "
     + THINNING.format("migrations"),
+    "evaluations": "all calls with log.evaluations or evaluation.cache, and else the slow and the failed ones",
+    "evaluation_notes": "JSON: the other numbers that a call returned, or the message of its failure",
+    "ending_states": "numpy's npz: a long run's islands before its last generation, for a larger budget",
     **dict.fromkeys(SOLUTIONS.values(), ENCODING),
 }

@@ -13,7 +13,7 @@ from skerry.inputs.errors import InputError
 from skerry.results.batches import Batch, Span
 from skerry.results.hdf5.chunks import Appender, Table
 from skerry.results.hdf5.files import open_file
-from skerry.results.layout import DTYPES, INDEX, NARROW, SPAN
+from skerry.results.layout import DTYPES, INDEX, NARROW, OPTIONAL, SPAN
 
 READ_AHEAD_BYTES = 16 << 20
 START = {name: 2 * place for place, name in enumerate(DTYPES)}  # A table's place in `Part.bounds`.
@@ -57,7 +57,7 @@ class Part(NamedTuple):
 
 def read_index(source: Source) -> list[Part]:
     with source.open() as file:
-        table = Table(file["batches"], INDEX)
+        table = Table(file["batches"], INDEX, NARROW[INDEX])
         index = table.read(0, table.length)
         if not index["end_run"].all():  # In format 1, a chunk of zeros passes its checksum.
             raise ValueError("the index has empty rows")
@@ -92,9 +92,10 @@ def _read_by_file(batches: list[list[Part]], names: Collection[str]) -> list[lis
     for source, pairs in wanted.items() if names else ():
         with source.open() as file:
             for name in names:
-                table = _table(file, name)
+                is_needed = name not in OPTIONAL or any(part.nbytes([name]) for part, _ in pairs)
+                table = _table(file, name) if is_needed else None
                 for part, piece in pairs:
-                    piece.tables[name] = table.read(*part.rows(name))
+                    piece.tables[name] = table.read(*part.rows(name)) if table else np.zeros(0, DTYPES[name])
     return read
 
 
@@ -102,14 +103,15 @@ class BatchWriter:
     """Fills the tables and the index of a new file."""
 
     def __init__(self, file: h5py.File) -> None:
-        self._tables = {name: Appender(file, name, dtype) for name, dtype in DTYPES.items()}
+        self._tables = {name: Appender(file, name, dtype, name in OPTIONAL) for name, dtype in DTYPES.items()}
         self._index = Appender(file, "batches", INDEX)
 
     def add(self, batch: Batch) -> None:
         bounds = []
         for name, table in self._tables.items():
             bounds += [table.length, table.length + len(batch.tables[name])]
-            table.extend(batch.tables[name])
+            if len(batch.tables[name]):
+                table.extend(batch.tables[name])
         self._index.extend(np.array([(*batch.span, *bounds)], INDEX))
 
     def copy(self, parts: list[Part]) -> None:
@@ -120,7 +122,8 @@ class BatchWriter:
                 start, end = parts[0].rows(name)[0], parts[-1].rows(name)[1]
                 for column in (f"{name}_start", f"{name}_end"):
                     index[column] += table.length - start
-                table.copy(_table(file, name), start, end)
+                if start < end:
+                    table.copy(_table(file, name), start, end)
         self._index.extend(index)
 
     def close(self) -> None:

@@ -10,8 +10,10 @@ import numpy as np
 
 from skerry.inputs.errors import InputError, brief
 from skerry.inputs.keys import match_name
-from skerry.results.batches import Batch, Span, join
-from skerry.results.best import Found, Front, best_of, front
+from skerry.results.batches import Batch, Span, Tables, join
+from skerry.results.best import Found, Front, best_of, best_unfinished, cost_of, front
+from skerry.results.calls.flat_table import FlatEvaluations
+from skerry.results.calls.history import logged_calls
 from skerry.results.catalogue import Catalogue
 from skerry.results.configuration import Configuration
 from skerry.results.flat_tables import TABLES, FlatTable
@@ -27,6 +29,11 @@ if TYPE_CHECKING:
 def load(path: str | os.PathLike[str]) -> "Result":
     """Open a result, finished or not."""
     return Result(Path(path))
+
+
+def flat_table(catalogue: Catalogue, name: str) -> FlatTable:
+    name = match_name(name, [*TABLES, "evaluations"])
+    return FlatEvaluations(catalogue) if name == "evaluations" else FlatTable(catalogue, name)
 
 
 class Result:
@@ -75,15 +82,20 @@ class Result:
 
     @property
     def best(self) -> Found:
-        """The best solution of all runs, with one objective."""
+        """The best solution of all runs, unfinished ones too, with one objective."""
         return self.best_of()
 
     def best_of(self, configuration: int | None = None) -> Found:
         """As `best`, for one configuration."""
         numbers = self._comparable(configuration, several=False)
-        if not (found := best_of(self.catalogue, dict.fromkeys(numbers, 0))):
-            raise InputError(f"{self.path}: has no finished run")
-        return found[0]
+        found = (
+            []
+            if self.complete
+            else [each for each in best_unfinished(self.catalogue) if each.configuration in numbers]
+        )
+        if not (found := [*best_of(self.catalogue, dict.fromkeys(numbers, 0)).values(), *found]):
+            raise InputError(f"{self.path}: has no finished run, and no solution of one in progress")
+        return min(found, key=lambda each: cost_of(each, self.configurations))
 
     def front(self, configuration: int | None = None, run: int | None = None) -> Front:
         """With several objectives, the final members that no other dominates: of all runs, or of one."""
@@ -120,20 +132,18 @@ class Result:
         name = match_name(name, COLUMNS)
         if configuration is not None:
             self.configuration(configuration)
-        return join(
-            [np.zeros(0, DTYPES[name]), *(each.tables[name] for each in self.batches([name], configuration))]
-        )
+        return join([np.zeros(0, DTYPES[name]), *(each[name] for each in self._pieces(name, configuration))])
 
     def solutions(self, table: str = "runs", configuration: int = 0) -> np.ndarray:
-        """The solutions of a configuration's rows in `runs` or `populations`: a matrix, or dicts if named."""
+        """The solutions of a configuration's rows in a table that has some: a matrix, or dicts if named."""
         name, chosen = SOLUTIONS[match_name(table, SOLUTIONS)], self.configuration(configuration)
-        stored = [each.tables[name] for each in self.batches([name], configuration)]
+        stored = [each[name] for each in self._pieces(name, configuration)]
         matrix = chosen.encoding.decode(join([np.zeros(0, np.uint8), *stored]))
         return chosen.encoding.solutions(matrix)
 
     def to_pandas(self, table: str = "runs") -> "DataFrame":
         """A table as a data frame, with the columns of its export."""
-        return FlatTable(self.catalogue, match_name(table, TABLES)).to_pandas()
+        return flat_table(self.catalogue, table).to_pandas()
 
     def spans(self) -> list[Span]:
         """The runs that have finished."""
@@ -142,3 +152,8 @@ class Result:
     def batches(self, tables: Iterable[str] = DTYPES, configuration: int | None = None) -> Iterator[Batch]:
         """Some tables of the finished runs in their order, a bounded amount at a time."""
         return self.catalogue.batches(tables, configuration)
+
+    def _pieces(self, name: str, configuration: int | None) -> Iterator[Tables]:
+        if name.startswith("evaluation"):
+            return (calls.tables() for calls in logged_calls(self.catalogue, configuration))
+        return (batch.tables for batch in self.batches([name], configuration))

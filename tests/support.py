@@ -20,7 +20,7 @@ from skerry.problems.genomes.bits import Bits
 from skerry.problems.genomes.solution import Notes
 from skerry.problems.genomes.vectors import Bounds, Vector
 from skerry.results import export
-from skerry.results.export import TABLES
+from skerry.results.flat_tables import TABLES
 
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
@@ -53,7 +53,8 @@ def exported(result, table="runs"):
 
 
 def all_exports(result):
-    return {table: exported(result, table) for table in TABLES if table != "fronts"}
+    tables = [*TABLES, *["evaluations"] * any(each.logs_calls for each in result.configurations)]
+    return {table: exported(result, table) for table in tables if table != "fronts"}
 
 
 def problem_of(name, **keys):

@@ -14,6 +14,10 @@ Sample = tuple[Configuration, np.ndarray]
 
 
 def by_configuration(result: Result) -> Iterator[Sample]:
+    return ((result.configurations[number], runs) for number, runs in by_number(result))
+
+
+def by_number(result: Result) -> Iterator[tuple[int, np.ndarray]]:
     """Each configuration that has finished runs, with the columns of them that statistics need.
 
     A run without a feasible solution has the worst fitness that there is.
@@ -24,4 +28,4 @@ def by_configuration(result: Result) -> Iterator[Sample]:
         for runs in (batch.tables["runs"] for batch in batches):
             pieces.append(repack_fields(runs[columns]))
             pieces[-1]["best_fitness"] = feasible_fitness(runs, result.configurations[index])
-        yield result.configurations[index], join(pieces)
+        yield index, join(pieces)

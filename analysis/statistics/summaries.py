@@ -6,10 +6,11 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from skerry.analysis.statistics.calls import Activity, CallCount
 from skerry.analysis.statistics.comparisons import Pair, pairwise
 from skerry.analysis.statistics.estimates import Estimate, average, ert, mean, quantile, success_rate
 from skerry.analysis.statistics.formatting import aligned, amount, estimate, label, labelled, rate
-from skerry.analysis.statistics.samples import by_configuration
+from skerry.analysis.statistics.samples import by_number
 from skerry.analysis.statistics.scaling import Exponent, Speedup, exponents, speedups
 from skerry.inputs.errors import InputError
 from skerry.results import Result, load
@@ -39,6 +40,7 @@ class Row:
     infeasible: int = 0  # The runs that ended without a feasible solution.
     best: Found | None = None  # Only of vectors, as is the next.
     front: str = ""  # In words.
+    calls: CallCount | None = None  # Only of a function or a command.
 
     @property
     def timed(self) -> bool:
@@ -57,6 +59,7 @@ class Summary:
     planned_runs: int
     exponents: list[Exponent]
     pairs: list[Pair] | None  # None unless they were asked for.
+    activity: Activity
 
     def cells(self) -> list[list[str]]:
         """The table, with its heading as the first line."""
@@ -91,14 +94,14 @@ class Summary:
         return columns | {"best fitness": _best_fitness}
 
     def solutions(self) -> list[str]:
-        """The best solution or the front of each configuration on vectors, in words."""
+        """The best solution or the front of each configuration on vectors, and the `activity`, in words."""
         rows = [row for row in self.rows if row.configuration.space]
         lines = [_solution(row) for row in rows[:MOST_SOLUTIONS]]
         if len(rows) > MOST_SOLUTIONS:
             lines.append(f"The exports have those of {len(rows) - MOST_SOLUTIONS:,} more configurations.")
         if any(row.front for row in rows):
             lines.append("For the points, use result.front(), or skerry export --table fronts.")
-        return lines
+        return lines + self.activity.lines()
 
     def notes(self) -> list[str]:
         notes = [*map(_exponent, self.exponents), "In brackets: 95% confidence intervals."]
@@ -131,12 +134,11 @@ def summary(
     result = result if isinstance(result, Result) else load(result)
     rows, gains = [], {id(each.configuration): each for each in speedups(result)}
     vectors = {number: number for number, each in enumerate(result.configurations) if each.space}
-    best = best_of(result.catalogue, vectors)
-    numbers, shown = {id(result.configurations[number]): number for number in vectors}, 0
-    for configuration, runs in by_configuration(result):
-        index = numbers.get(id(configuration), -1)
-        shows_front = index >= 0 and index not in best and shown < MOST_SOLUTIONS
-        shown += index >= 0
+    best, activity, shown = best_of(result.catalogue, vectors), Activity.of(result), 0
+    for index, runs in by_number(result):
+        configuration = result.configurations[index]
+        shows_front = index in vectors and index not in best and shown < MOST_SOLUTIONS
+        shown += index in vectors
         times, success, fitness = runs["generations"], runs["success"], runs["best_fitness"]
         rows.append(
             Row(
@@ -154,9 +156,12 @@ def summary(
                 int((runs["violation"] > 0).sum()),
                 best.get(index),
                 front_text(result.catalogue, index) if shows_front else "",
+                activity.counts.get(index),
             )
         )
-    return Summary(rows, result.planned_runs, exponents(result), pairwise(result) if compare else None)
+    return Summary(
+        rows, result.planned_runs, exponents(result), pairwise(result) if compare else None, activity
+    )
 
 
 def _solution(row: Row) -> str:

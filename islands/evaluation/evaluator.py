@@ -1,13 +1,16 @@
 """How the loop gets a solution's fitness from the problem."""
 
+import math
+
 from skerry.inputs.errors import RunError
-from skerry.islands.evaluation.journal import Journal
+from skerry.islands.evaluation.replay import Replay
 from skerry.islands.island import Island
 from skerry.islands.stopping.goal_check import GoalCheck
 from skerry.kernels import Struct, copy
+from skerry.kernels.random import Random
 from skerry.kernels.shortcuts import declares
 from skerry.kernels.structs import is_built_in
-from skerry.problems.genomes.solution import Change, Solution
+from skerry.problems.genomes.solution import Change, Sampler, Solution
 from skerry.problems.problem import SHORTCUTS, BitByBit, Problem
 from skerry.problems.user.functions import Function
 from skerry.problems.values import as_float
@@ -19,6 +22,16 @@ class Evaluator(Struct):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.island = 0  # The one at work.
+
+    def attend(self, island: Island, run: int) -> None:
+        """The coming values are for this island, in its present generation."""
+        self.island = island.number
+
+    def announce(self, x: Solution) -> None:
+        """x is to be evaluated after those announced before it, and before any other."""
+
+    def announce_random(self, sampler: Sampler, x: Solution, random: Random, count: int) -> None:
+        """Announce the solutions that will next be drawn. It may overwrite x, but not `random`."""
 
     def evaluate(self, x: Solution) -> float:
         return self.problem.sign * self.problem.evaluate(x)
@@ -41,34 +54,34 @@ class Evaluator(Struct):
 
 
 class UserEvaluator(Evaluator):
-    """For a user's code: takes only the shortcuts that it declares, checks its values, and journals them."""
+    """For a user's code: takes only the shortcuts that it declares, and checks and replays its values."""
 
-    def __init__(self, problem: Problem, journal: Journal) -> None:
+    def __init__(self, problem: Problem, replay: Replay) -> None:
         super().__init__(problem)
-        self.journal = journal
+        self.replay = replay
         self.has_after_change = has_shortcut(problem, "after_change")
         self.has_revalue = has_shortcut(problem, "revalue")
 
     def evaluate(self, x: Solution) -> float:
-        if self.journal.replaying:
-            return self.journal.read(self.island, x)
+        if self.replay.replaying:
+            return self.replay.read(self.island, x)
         return self.accept(x, as_float(self.problem.evaluate(x)))
 
     def after_change(self, x: Solution, change: Change) -> float:
-        if self.journal.replaying or not self.has_after_change:
+        if self.replay.replaying or not self.has_after_change:
             return self.evaluate(x)
         return self.accept(x, as_float(self.problem.after_change(x, change, self.problem.sign * x.fitness)))
 
     def revalue(self, x: Solution) -> float:
-        if self.journal.replaying or not self.has_revalue:
+        if self.replay.replaying or not self.has_revalue:
             return self.evaluate(x)
         return self.accept(x, as_float(self.problem.revalue(x)))
 
     def accept(self, x: Solution, value: float) -> float:
-        return self.journal.write(self.island, x, self.problem.sign * value)
+        return self.replay.write(self.island, x, self.problem.sign * value)
 
     def rewind(self, replaying: bool) -> None:
-        self.journal.rewind(replaying)
+        self.replay.rewind(replaying)
 
     def confirm(self, island: Island, goal: GoalCheck) -> None:
         """Give the best solution its value in full, where sums may have drifted."""
@@ -87,11 +100,16 @@ class UserEvaluator(Evaluator):
 class CostlyEvaluator(UserEvaluator):
     """Spends a comparison with each parent to spare a call."""
 
-    def __init__(self, problem: Problem, journal: Journal) -> None:
-        super().__init__(problem, journal)
+    def __init__(self, problem: Problem, replay: Replay) -> None:
+        super().__init__(problem, replay)
         self.parent = problem.genome()
 
     def evaluate_child(self, x: Solution, mate: Solution, change: Change) -> float:
+        fitness = self.inherited(x, mate, change)
+        return self.after_change(x, change) if math.isnan(fitness) else fitness
+
+    def inherited(self, x: Solution, mate: Solution, change: Change) -> float:
+        """The fitness of a parent that x equals, or else NaN."""
         copy(self.parent, x)
         self.parent.revert(change)
         if x.equals(self.parent):
@@ -99,7 +117,7 @@ class CostlyEvaluator(UserEvaluator):
         if x.slot != mate.slot and x.equals(mate):
             copy(x.notes, mate.notes)
             return mate.fitness
-        return self.after_change(x, change)
+        return math.nan
 
 
 def is_users(problem: Problem) -> bool:
@@ -111,7 +129,7 @@ def evaluator_for(problem: Problem, islands: range = range(1), room: int = 0) ->
     """`room` is the number of values that each island may have to replay."""
     if not is_users(problem):
         return Evaluator(problem)
-    return (CostlyEvaluator if problem.costly else UserEvaluator)(problem, Journal(problem, islands, room))
+    return (CostlyEvaluator if problem.costly else UserEvaluator)(problem, Replay(problem, islands, room))
 
 
 def has_shortcut(problem: Problem, name: str) -> bool:

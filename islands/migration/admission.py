@@ -40,7 +40,7 @@ class CrossingAdmission(Admission):
     def cross(self, evolution: Evolution, island: Island, x: Solution, mate: Solution) -> Solution:
         """A child without mutation, at the cost of one evaluation."""
         child, evaluator = self.child, evolution.evaluator
-        evaluator.island = island.number
+        evolution.attend(island)
         self.change.start(x)
         self.crossover.cross(x, mate, self.change, island.random)
         copy(child, x)

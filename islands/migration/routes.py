@@ -1,9 +1,12 @@
 """Which islands a rank holds, and whose emigrants it needs."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
+from skerry.kernels import Struct
+from skerry.kernels.hooks import Hook
 from skerry.topologies import Topology
 
 
@@ -22,7 +25,7 @@ class Routes:
     def __init__(self, topology: Topology, parts: int = 1, part: int = 0) -> None:
         self.islands = share(topology.count, parts, part)
         start, stop = self.islands.start, self.islands.stop
-        ends = np.array([share(topology.count, parts, each).stop for each in range(parts)])
+        ends = topology.count * np.arange(1, parts + 1) // parts
         sources, targets = topology.edges.T
         inward = (start <= targets) & (targets < stop)
         self.senders = (
@@ -58,3 +61,17 @@ class Link(Protocol):
         """Replace each value by its maximum over the ranks."""
 
     def close(self) -> None: ...
+
+
+class Ranks(Struct):
+    """The calls that reach the other ranks, if these hold islands of the same run."""
+
+    def __init__(self, linked: bool, exchange: Callable[[], None], agree: Callable[[], None]) -> None:
+        self.linked, self.exchange, self.agree = linked, Hook(exchange), Hook(agree)
+        self.votes = np.zeros(2, np.int64)
+
+    def maximum(self, vote: int) -> int:
+        self.votes[0] = vote
+        if self.linked:
+            self.agree.call()
+        return self.votes[0]

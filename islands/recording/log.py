@@ -1,7 +1,6 @@
 """What is recorded of a run."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +14,7 @@ from skerry.islands.recording.measures import (
     Species,
     feasible_objective,
 )
-from skerry.islands.recording.records import Arrival, Buffer, Member, Outcome, Sample
+from skerry.islands.recording.records import Arrival, Buffer, Buffers, Member, Outcome, Sample
 from skerry.kernels import Many, Struct, copy, noinline
 from skerry.problems.genomes.solution import Solution
 from skerry.problems.problem import Problem, signs_of
@@ -26,19 +25,20 @@ class LogSettings:
     """What is recorded. `detail` is how many improvements and migrations of an island are never thinned."""
 
     count: int
+    is_command: bool
     trajectories: bool = True
     migrations: bool = True
     detail: Count | None = None
+    evaluations: bool | None = None
 
     def __post_init__(self) -> None:
         self.detail = self.detail or max(16, min(1000, 10**6 // self.count))
+        self.evaluations = self.is_command if self.evaluations is None else self.evaluations
 
 
 class Log(Struct):
-    def __init__(
-        self, settings: LogSettings, problem: Problem, capacity: int, drain: Callable[[str], None]
-    ) -> None:
-        blank = problem.genome()
+    def __init__(self, settings: LogSettings, problem: Problem, capacity: int, buffers: Buffers) -> None:
+        blank, (drain, nbytes) = problem.genome(), buffers
         self.keeps_trajectories = settings.trajectories
         self.keeps_migrations = settings.migrations
         self.detail = settings.detail or 0
@@ -48,10 +48,10 @@ class Log(Struct):
         self.quality = FitnessQuality(problem.sign) if problem.objectives == 1 else FrontQuality(problem)
         self.species = Species(capacity)
         self.spread = SPREADS[type(blank)](problem.n)
-        self.trajectories = Buffer(Sample(), functools.partial(drain, "trajectories"))
-        self.migrations = Buffer(Arrival(), functools.partial(drain, "migrations"))
-        self.populations = Buffer(Member(blank), functools.partial(drain, "populations"))
-        self.runs = Buffer(Outcome(blank), functools.partial(drain, "runs"))
+        self.trajectories = Buffer(Sample(), nbytes, functools.partial(drain, "trajectories"))
+        self.migrations = Buffer(Arrival(), nbytes, functools.partial(drain, "migrations"))
+        self.populations = Buffer(Member(blank), nbytes, functools.partial(drain, "populations"))
+        self.runs = Buffer(Outcome(blank), nbytes, functools.partial(drain, "runs"))
 
     def value(self, objective: float, k: int) -> float:
         """Objective k in the problem's own sense; adding zero turns −0 into 0."""
@@ -102,9 +102,10 @@ class Log(Struct):
                     row.values[k] = self.value(member.objective(k), k)
                 row.violation = max(0.0, member.notes.constraint_violation)
                 least_violation = min(least_violation, row.violation)
-                constrained |= member.notes.constraint_violation >= 0
+                constrained |= member.notes.constraint_violation >= 0 and not member.has_failed()
                 copy(row.solution, member)
-            constrained |= island.best.solution.notes.constraint_violation >= 0
+            best = island.best.solution
+            constrained |= best.notes.constraint_violation >= 0 and island.best.fitness != -np.inf
             if island.best.beats(finder.best):
                 finder = island
         outcome = self.runs.append(self.run, finder.number)

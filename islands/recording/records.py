@@ -1,7 +1,7 @@
 """The rows that kernels produce, and the bounded buffers through which they reach Python."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from skerry.problems.genomes.solution import Solution
 from skerry.problems.problem import MAX_OBJECTIVES
 
 BUFFER_BYTES = 1 << 18
+
+
+class Buffers(NamedTuple):
+    """How rows reach Python."""
+
+    drain: Callable[[str], None]  # Takes the name of a table.
+    nbytes: int = BUFFER_BYTES  # For each table.
 
 
 class Row(Struct):
@@ -24,8 +31,8 @@ AnyRow = TypeVar("AnyRow", bound=Row)
 class Buffer(Struct, Generic[AnyRow]):
     """Rows of one table. `drain` must take them and set `count` to 0."""
 
-    def __init__(self, row: AnyRow, drain: Callable[[], None]) -> None:
-        self.rows = Many(row, max(1, BUFFER_BYTES // packed_size(row)))
+    def __init__(self, row: AnyRow, nbytes: int, drain: Callable[[], None]) -> None:
+        self.rows = Many(row, max(1, nbytes // packed_size(row)))
         self.count = 0
         self.drain = Hook(drain)
 

@@ -1,5 +1,7 @@
 """Holding an island's solutions against the goal, and against its best so far."""
 
+import math
+
 from skerry.islands.island import Island
 from skerry.islands.stopping.stop import Stop
 from skerry.kernels import Struct
@@ -18,6 +20,7 @@ class GoalCheck(Struct):
         self.seeks_optimum = stop.goal == "optimum"
         self.first_counted = 0  # Before this generation, only a solution that meets the goal can be best.
         self.excess = 0.0  # The fitness that has refuted the optimum.
+        self.record = -math.inf  # The best fitness of all runs, for the progress bar.
 
     def check(self, island: Island, x: Solution, problem: Problem) -> None:
         """Take in a new solution."""
@@ -36,6 +39,7 @@ class GoalCheck(Struct):
             return False
         island.best.take(x, island.generation)
         island.solved |= met
+        self.record = max(self.record, x.fitness)
         return True
 
     def is_met(self, fitness: float, optimum: float) -> bool:

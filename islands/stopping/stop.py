@@ -25,6 +25,7 @@ class Stop:
     generations: Moment | None = None
     evaluations: Duration | None = None
     seconds: Annotated[float, Field(gt=0, le=1e9)] | None = None
+    stagnation: Duration | None = None
 
     def __post_init__(self) -> None:
         unfit = self._unfit_goals()
@@ -34,6 +35,11 @@ class Stop:
             raise InputError(f"the goal {self.goal!r} does not fit: {unfit[self.goal]}. Use {fitting}")
         if self.problem.objectives > 1 and self.target is not None:
             raise InputError("a target needs one objective, and this problem has several; set a budget")
+        if self.stagnation and (self.problem.objectives > 1 or self.problem.dynamic):
+            reason = "changes over time" if self.problem.dynamic else "has several objectives"
+            raise InputError(
+                f"stagnation needs a best solution so far, and this problem {reason}; set a budget"
+            )
         if self.goal != "optimum" and self.target is not None:
             raise InputError(f"target would be ignored with the goal {self.goal!r}; remove one of them")
 
@@ -62,6 +68,6 @@ class Stop:
         return self.problem.optima if self.goal in ("all-optima", "pareto-front") else 0
 
     def require_budget(self, reason: str, where: str = "") -> None:
-        if self.generations is None and self.evaluations is None and self.seconds is None:
-            cure = "Set stop.generations, stop.evaluations or stop.seconds"
+        if self.generations is None and not (self.evaluations or self.seconds or self.stagnation):
+            cure = "Set stop.generations, stop.evaluations, stop.seconds or stop.stagnation"
             raise InputError(f"{where}a run might never stop: {reason}. {cure}")

@@ -14,9 +14,10 @@ from skerry.launch.streams import read_input
 @click.argument("file", type=FILE)
 @click.argument("solution", nargs=-1, required=True)
 @click.option("--generation", default="0", metavar="T", help="When to evaluate a function that changes.")
+@click.option("--seed", type=int, help="The seed for a seeded function (default: 0).")
 @overrides
 def evaluate_command(
-    file: Path, solution: tuple[str, ...], generation: str, assignments: tuple[str, ...]
+    file: Path, solution: tuple[str, ...], generation: str, seed: int | None, assignments: tuple[str, ...]
 ) -> None:
     """Print the value of SOLUTION under the problem in FILE. With -, it is read from standard input."""
     from skerry.launch.api import evaluate
@@ -25,7 +26,7 @@ def evaluate_command(
     for option in (word for word in (str(file), *solution) if word.startswith("--")):
         raise click.NoSuchOption(option)
     text = read_input() if solution == ("-",) else " ".join(solution)
-    value = evaluate(file, text, generation=generation, set=parsed(assignments))
+    value = evaluate(file, text, generation=generation, seed=seed, set=parsed(assignments))
     print(*map(number, value if isinstance(value, tuple) else [value]))
 
 

@@ -66,6 +66,9 @@ def _on_all_ranks(function: Callable[[], Value]) -> Value:
 @overrides
 @click.option("--force", is_flag=True, help="Replace an existing result.")
 @click.option("--resume", is_flag=True, help="Go on with an existing result, if there is one.")
+@click.option(
+    "--accept-changes", is_flag=True, help="With --resume, go on although the function has changed."
+)
 @click.option("--checkpoint-every", type=float, metavar="SECONDS", help="How often to save (default: 60).")
 @click.option(
     "--share",
@@ -125,6 +128,7 @@ def reproduce_command(studies: tuple[str, ...], output: Path, ranks: int | None,
 @overrides
 @click.option("--ranks-per-run", type=int, help="As for run.")
 @click.option("--checkpoint-every", type=float, metavar="SECONDS", help="As for run.")
+@click.option("--accept-changes", is_flag=True, help="As for run.")
 @click.option("--submit", is_flag=True, help="Submit the script instead of printing it.")
 def slurm_command(file: Path, output: Path, submit: bool, **options: Any) -> None:
     """Print a Slurm script that runs FILE, and requeues and resumes it until it is done."""

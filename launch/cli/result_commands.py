@@ -53,7 +53,7 @@ def summary_command(result: Path, quantiles: list[float], compare: bool, curve: 
 @click.option(
     "--format", "form", type=click.Choice(["csv", "json", "iohanalyzer"], case_sensitive=False), default="csv"
 )
-@click.option("--table", help="runs (default), trajectories, migrations, populations or fronts.")
+@click.option("--table", help="runs (default), trajectories, migrations, populations, fronts or evaluations.")
 @click.option("-o", "--output", type=FILE, metavar="DIR", help="The new folder that iohanalyzer needs.")
 def export_command(result: Path, form: str, table: str | None, output: Path | None) -> None:
     """Write a table of RESULT to standard output, or its runs to a folder for IOHanalyzer."""

@@ -9,10 +9,15 @@ from pathlib import Path
 from skerry.inputs.errors import InputError
 from skerry.islands.model import Model
 from skerry.kernels import on_compiling
+from skerry.launch.calls.caller import Caller
+from skerry.launch.calls.interrupting import Abandoned
+from skerry.launch.execution.dispatcher import Dispatcher
 from skerry.launch.execution.output import Output
 from skerry.launch.execution.progress import Progress
 from skerry.launch.execution.rank import Rank
-from skerry.launch.execution.same_code import Caller, require_same_code
+from skerry.launch.execution.same_code import Starter, require_same_code
+from skerry.launch.execution.saving import Saver
+from skerry.launch.execution.serving import Server
 from skerry.launch.mpi.world import World
 from skerry.launch.planning.building import planned_model
 from skerry.launch.planning.experiment import Design
@@ -33,11 +38,13 @@ class Job:
     checkpoint_every: float | None = None
     progress: bool = False
     quiet: bool = False
-    caller: Caller | None = None
+    starter: Starter | None = None
+    accept_changes: bool = False
+    progress_lines: bool = False
 
     def check(self, ranks: int, local_ranks: int) -> Plan:
         """Refuse bad input, without touching anything."""
-        return Output(self.output, self.force, self.resume).plan(self.design, self._on(ranks, local_ranks))
+        return self._output().plan(self.design, self._on(ranks, local_ranks))
 
     def execute(self, world: World, report: Callable[[BaseException], None]) -> None:
         """Run on these ranks. If one of several fails while running, it calls `report`, and all end."""
@@ -45,26 +52,49 @@ class Job:
         def model_of(number: int) -> Model:
             return planned_model(self.design, points[number][1], plan.header, number)
 
-        with contextlib.closing(Output(self.output, self.force, self.resume)) as output:
+        with contextlib.closing(self._output()) as output:
             plan = world.on_root(lambda: output.claim(self.design, self._on(world.size, world.local_size)))
             points = list(self.design.configurations())
-            require_same_code(world, self.design, plan.header, self.caller)
+            require_same_code(world, self.design, plan.header, self.starter)
             plan = world.on_root(lambda: output.open(plan, model_of))
-            if world.rank == 0 and not self.quiet:
-                tell(plan.describe(world.size))
-            progress = Progress(self.progress and world.rank == 0)
-            notice = on_compiling(lambda: None if self.quiet or world.rank else progress.tell(COMPILING))
+            speaks = world.rank == 0
+            for line in filter(
+                None, [plan.describe(world.size), plan.warning(world.size)] * (speaks and not self.quiet)
+            ):
+                tell(line)
+            progress = Progress(
+                self.progress and speaks, self.progress_lines and speaks, plan.header.configurations
+            )
+            notice = on_compiling(lambda: progress.tell(COMPILING) if speaks and not self.quiet else None)
+            interruption = f"interrupted; the work so far is saved, and --resume goes on with {self.output}"
+            caller = Caller(world, self.design, plan.header, self.output, model_of)
             try:
-                with contextlib.closing(progress), explaining_shortage(), notice:
-                    finished = Rank(world, plan, self.output, self.checkpoint_every, progress).work(model_of)
+                with contextlib.closing(progress), contextlib.closing(caller), explaining_shortage(), notice:
+                    finished = self._work(world, plan, caller, progress)
             except BaseException as error:
+                error.args = (interruption,) if isinstance(error, Abandoned) else error.args
                 world.fail(error, report)
                 raise
             if not finished:
-                raise KeyboardInterrupt(
-                    f"interrupted; the work so far is saved, and --resume goes on with {self.output}"
-                )
+                raise KeyboardInterrupt(interruption)
             world.on_root(lambda: output.finish(plan))
+
+    def _work(self, world: World, plan: Plan, caller: Caller, progress: Progress) -> bool:
+        """First the runs whose calls the ranks share, and then all others. Returns whether all are done."""
+        saver = Saver(self.output, plan.header, world.rank, self.checkpoint_every, caller.journal)
+        makes_calls = any(each.makes_calls for each in plan.header.configurations)
+        with caller.interrupter.watching() if makes_calls else contextlib.nullcontext():
+            if plan.shares_calls(world.size):
+                part = (
+                    Server(world, caller) if world.rank else Dispatcher(world, plan, caller, saver, progress)
+                )
+                if not (rest := part.work()):
+                    return False
+                plan = rest.of(plan)
+            return Rank(world, plan, caller, saver, progress).work()
+
+    def _output(self) -> Output:
+        return Output(self.output, self.force, self.resume, self.accept_changes)
 
     def _on(self, ranks: int, local_ranks: int) -> Machine:
         """Check the options for so many ranks, and return those that planning needs."""
@@ -74,6 +104,8 @@ class Job:
             )
         if self.force and self.resume:
             raise InputError("--force starts afresh and --resume goes on; choose one")
+        if self.accept_changes and not self.resume:
+            raise InputError("--accept-changes has no effect without --resume; add that, or leave it out")
         if self.checkpoint_every is not None and not 0 < self.checkpoint_every < math.inf:
             raise InputError(
                 f"--checkpoint-every {self.checkpoint_every} must be a positive number of seconds"

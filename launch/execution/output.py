@@ -2,9 +2,12 @@
 
 import contextlib
 import os
+import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from skerry.inputs.errors import InputError, JobError
 from skerry.islands.model import Model
@@ -14,9 +17,13 @@ from skerry.launch.planning.experiment import Design
 from skerry.launch.planning.memory import explaining_shortage
 from skerry.launch.planning.placement import Machine
 from skerry.launch.planning.plan import Plan, make_plan
-from skerry.launch.planning.resuming import adopt, continued, match_configurations, pending_runs
+from skerry.launch.planning.reopening import without_doubtful_failures
+from skerry.launch.planning.resuming import adopt, continued, match_configurations, mended, pending_runs
 from skerry.results import Result, load
-from skerry.results.hdf5.files import check_result_path
+from skerry.results.calls.history import stored_calls
+from skerry.results.calls.journal import discard_journal, read_journal, rewrite_journal
+from skerry.results.hdf5.files import check_result_path, scratch_folder
+from skerry.results.header import Header
 from skerry.results.writing import staging
 from skerry.results.writing.lock import locked
 from skerry.results.writing.snapshots import discard_snapshots, latest_snapshots
@@ -24,8 +31,8 @@ from skerry.results.writing.writer import merge_shards, write_result
 
 
 class Output:
-    def __init__(self, path: Path, force: bool, resume: bool) -> None:
-        self._path, self._force, self._resume = path, force, resume
+    def __init__(self, path: Path, force: bool, resume: bool, accept_changes: bool) -> None:
+        self._path, self._force, self._resume, self._accept_changes = path, force, resume, accept_changes
         self._held = contextlib.ExitStack()
         self._staged: Result | None = None  # Of an earlier job, which was to replace the result.
         self._stored: Result | None = None  # What this job goes on with.
@@ -55,7 +62,9 @@ class Output:
             raise KeyboardInterrupt(f"interrupted before the start; {self._path} was not touched")
         if not self._resume:
             self._lock()
-        plan = self._write_header(plan)
+        retried = mended(self._stored, plan.header, self._numbers) if self._stored else ()
+        header, finished = self._write_header(plan.header)
+        plan = replace(plan, header=header, pending=pending_runs(finished, plan.pending))
         snapshots = {
             (number, run): paths
             for (number, run), paths in latest_snapshots(self._path, plan.header).items()
@@ -65,7 +74,9 @@ class Output:
             require_restorable(paths, model_of(number))
         staging.discard_staged(self._path, keep=plan.header)
         discard_snapshots(self._path, plan.header, {path for paths in snapshots.values() for path in paths})
-        return replace(plan, snapshots=snapshots)
+        shutil.rmtree(scratch_folder(self._path), ignore_errors=True)
+        calls = without_doubtful_failures(read_journal(self._path, header, finished), header, retried)
+        return replace(plan, snapshots=snapshots, journal=rewrite_journal(self._path, header, calls))
 
     def finish(self, plan: Plan) -> None:
         """Merge the shards of a job that has done all its runs."""
@@ -75,16 +86,21 @@ class Output:
                 merge_shards(self._path)
             if (result := load(self._path)).header.identity != plan.header.identity:
                 raise JobError(f"{self._path}: was replaced while the job ran, and lacks the job's runs")
-            pending = pending_runs(result, plan.pending, range(len(plan.pending)))
+            pending = pending_runs(result.catalogue.edges(), plan.pending)
             if missing := replace(plan, pending=pending).runs_left:
                 raise JobError(
                     f"{self._path}: lacks {missing:,} of the job's runs, as files in its parts folder were "
                     "removed while the job ran; --resume will redo them"
                 )
         discard_snapshots(self._path)
+        discard_journal(self._path)
         self.close()
+        if plan.runs_left:
+            _require_some_value(result)
 
     def close(self) -> None:
+        with contextlib.suppress(OSError):
+            scratch_folder(self._path).rmdir()
         self._held.close()
 
     def _check_path(self) -> None:
@@ -98,19 +114,32 @@ class Output:
 
     def _plan_after(self, stored: Result, design: Design, machine: Machine) -> Plan:
         plan = make_plan(design, machine, stored.seed)
-        self._stored, self._numbers = stored, match_configurations(stored, plan.header)
-        return replace(plan, header=continued(stored.header, plan.header, self._numbers))
+        self._stored, self._numbers = stored, match_configurations(stored, plan.header, self._accept_changes)
+        return replace(plan, header=continued(stored, plan.header, self._numbers, self._accept_changes))
 
-    def _write_header(self, plan: Plan) -> Plan:
+    def _write_header(self, header: Header) -> tuple[Header, list[list[int]]]:
+        """Returns what `adopt` does."""
         stored = self._stored
         if self._staged and staging.has_runs(self._path, self._staged.header):
             staging.commit(self._path, self._staged.header)
             stored = load(self._path)
         if stored and stored is not self._staged:
-            pending = pending_runs(stored, plan.pending, self._numbers)
-            return replace(plan, header=adopt(stored, plan.header, self._numbers), pending=pending)
+            return adopt(stored, header, self._numbers)
         if self._staged or self._path.exists():
-            staging.stage(self._path, plan.header)
+            staging.stage(self._path, header)
         else:
-            write_result(self._path, plan.header)
-        return plan
+            write_result(self._path, header)
+        return header, [[] for _ in header.configurations]
+
+
+def _require_some_value(result: Result) -> None:
+    """A job may be too small to reach the number of failures that would have ended it."""
+    settings = [each.settings for each in result.configurations]
+    if all(
+        each.get("evaluation.on_error") == "worst" and each["evaluation.max_failures"] < 1
+        for each in settings
+    ):
+        runs = result.runs
+        if np.isinf(runs["violation"]).all() and not runs["constrained"].any():
+            for calls in stored_calls(result.catalogue):
+                raise JobError(f"{result.path}: all calls have failed. The first was: {calls.note(0)}")

@@ -1,135 +1,110 @@
 """One rank's share of a job: it drives the kernels, and saves what they produce."""
 
-import itertools
-import math
+import contextlib
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from skerry.islands.archipelago import UNSTARTED
-from skerry.islands.engine import Engine
-from skerry.islands.migration.routes import Routes
-from skerry.islands.model import Model
-from skerry.launch import signals
+from skerry.launch.calls.broker import Broker
+from skerry.launch.calls.caller import Caller
+from skerry.launch.calls.interrupting import GRACE_SECONDS, Abandoned
+from skerry.launch.execution.dealing import Share
 from skerry.launch.execution.progress import Progress
-from skerry.launch.execution.saving import Saver, restore
-from skerry.launch.mpi.world import Group, World
-from skerry.launch.planning.memory import require_room_for_log
-from skerry.launch.planning.placement import deal
+from skerry.launch.execution.runner import PAUSE_SECONDS, Runner
+from skerry.launch.execution.saving import Saver
+from skerry.launch.execution.team import Team
+from skerry.launch.mpi.world import Group, World, naps
+from skerry.launch.planning.placement import engines_for_batches
 from skerry.launch.planning.plan import Plan
-from skerry.results.batches import Collector
 
-PAUSE_SECONDS = 0.05  # How often the kernels return to Python.
-SHARED_PAUSES = 4  # The ranks of one run wait for each other at a pause, so they take fewer.
-
-
-@dataclass
-class Task:
-    """Runs of one configuration, for one group of ranks."""
-
-    number: int
-    group: Group
-    runs: list[range]
+SHARED_GRACE_SECONDS = (
+    2.0  # Giving up a run that other ranks share ends them all by force, so it waits longer.
+)
 
 
 class Rank:
-    def __init__(
-        self, world: World, plan: Plan, output: Path, save_every: float | None, progress: Progress
-    ) -> None:
-        self.world, self.plan, self.progress = world, plan, progress
-        self.saver = Saver(output, plan.header, world.rank, save_every)
-        self.tasks = self._tasks()
-        self.total = sum(len(runs) for task in self.tasks for runs in task.runs)
-        self.done = 0
+    def __init__(self, world: World, plan: Plan, caller: Caller, saver: Saver, progress: Progress) -> None:
+        self.world, self.plan, self.caller, self.saver, self.progress = world, plan, caller, saver, progress
+        self.groups = {size: world.group(size) for size in sorted(set(plan.group_sizes))}
+        self.share = Share(world, plan)
+        self.broker = Broker(caller, world.own, self._meanwhile)
+        self._runner: Runner | None = None
+        self._listened, self._has_given_up = 0.0, False
 
-    def _tasks(self) -> list[Task]:
-        groups = {size: self.world.group(size) for size in sorted(set(self.plan.group_sizes))}
-        tasks, turn = [], 0
-        for number, (size, pending) in enumerate(zip(self.plan.group_sizes, self.plan.pending, strict=True)):
-            count, mine = self.world.size // size, self.world.rank // size
-            if mine < count and (dealt := deal(pending, count, mine, turn)):
-                runs = [part for each in dealt for part in self._split(number, each)]
-                tasks.append(Task(number, groups[size], runs))
-            turn += sum(map(len, pending))
-        return tasks
-
-    def _split(self, number: int, runs: range) -> list[range]:
-        """A run that goes on from a checkpoint starts a range."""
-        saved = (run for configuration, run in self.plan.snapshots if configuration == number and run in runs)
-        return [range(*ends) for ends in itertools.pairwise(sorted({runs.start, *saved, runs.stop}))]
-
-    def work(self, model_of: Callable[[int], Model]) -> bool:
-        """Do this rank's tasks and wait for the other ranks. Returns whether all work is done."""
+    def work(self) -> bool:
+        """Do this rank's runs and wait for the other ranks. Returns whether all work is done."""
+        share, own, interrupter = self.share, self.world.own, self.caller.interrupter
         try:
-            finished = all(self._do(task, model_of(task.number)) for task in self.tasks)
+            while share.todo or share.replenish(self._listen):
+                number = share.todo[0].configuration
+                group, stopping = (
+                    self.groups[self.plan.group_sizes[number]],
+                    np.array([int(interrupter.is_asked)]),
+                )
+                group.maximum(stopping)  # None of a group may begin without the others.
+                if stopping[0] or not self._do(number, group):
+                    interrupter.ask_to_stop()
+                    self._has_given_up = True
+                    while share.is_at(number):
+                        share.advance()
         finally:
+            self.broker.scheduler.cancel()
             self.saver.save_finished()
-        self.world.own.working = False
-        self.world.own.remaining = 0.0 if finished else max(self.world.own.remaining, 1e-9)
+        own.working, waiting = False, naps()
+        self._listen()
         while self.world.overall.working:
+            next(waiting)
             self._listen()
-            time.sleep(0.002)
         return self.world.overall.remaining == 0
 
-    def _do(self, task: Task, model: Model) -> bool:
-        routes = Routes(model.topology, task.group.size, task.group.rank)
-        collector = Collector(task.number, self.plan.header.configurations[task.number], routes.islands)
-        link = task.group.connect(routes)
-        engine = Engine(model, routes, collector.add, link)
-        engine.allocate()
+    def _do(self, number: int, group: Group) -> bool:
+        """The next runs that are of one configuration. Returns whether they are done."""
+        model, share, interrupter = self.caller.model_of(number), self.share, self.caller.interrupter
+        team = Team(model, number, self.broker, group, engines_for_batches(model))
+        interrupter.seconds_in_call = team.seconds_in_call
+        interrupter.grace = SHARED_GRACE_SECONDS if group.size > 1 else GRACE_SECONDS
+        self._runner = Runner(team, self.plan, self.saver, self.world.local_size, self._listen)
+        is_done = False
         try:
-            finished = all(self._run(runs, task.group, model, engine, collector) for runs in task.runs)
+            while share.is_at(number) and self._runner.run(share.todo[0]):
+                share.advance()
+                if not share.todo and group.size == 1:
+                    share.replenish(self._listen)
+            is_done = not share.is_at(number)
+        except Abandoned:
+            if group.size > 1:
+                raise
         finally:
-            self.saver.collect(engine, collector)
-        if link:
-            link.close()
-        return finished
+            with contextlib.suppress(Abandoned):
+                self.saver.collect(team)
+            self._runner, interrupter.seconds_in_call = None, lambda: 0.0
+        team.close()
+        return is_done
 
-    def _run(self, runs: range, group: Group, model: Model, engine: Engine, collector: Collector) -> bool:
-        """Run in short turns. The ranks of a group decide together what happens between two."""
-        state, seconds = engine.state, model.stop.seconds
-        state.run = runs.start
-        state.work(runs.start, 0)  # Compiles, which must not count as a run's time.
-        pause = min(PAUSE_SECONDS * (SHARED_PAUSES if group.size > 1 else 1), (seconds or math.inf) / 20)
-        saved = self.plan.snapshots.get((collector.number, runs.start))
-        quota, stopping = 1, False
-        run_began = time.monotonic() - (restore(saved, engine, collector) if saved else 0)
-        while state.run < runs.stop and not stopping:
-            began, before = time.monotonic(), state.run
-            run_began = began if state.now == UNSTARTED else run_began
-            used = quota - engine.work(state.run + 1 if seconds else runs.stop, quota)
-            now = time.monotonic()
-            self.done += state.run - before
-            done = self.done + self._share_of_run(engine, now - run_began, seconds)
-            self.world.own.remaining = 1 - done / self.total
-            self._listen()
-            require_room_for_log(collector.nbytes, self.world.local_size)
-            stopping = self.world.overall.stopping or self.world.own.stopping
-            due, full = self.saver.is_due(), self.saver.is_full(collector)
-            votes = np.array([now - began, now - run_began, stopping, due, full])
-            group.maximum(votes)
-            took, run_took, stopping, due, full = votes.tolist()
-            quota = int(max(1, min(4 * quota, used * pause / max(took, 1e-6))))
-            if seconds and run_took >= seconds and state.now != UNSTARTED:
-                state.last = min(state.last, state.now + 1)
-            if stopping or due or full or state.run == runs.stop:
-                self.saver.collect(engine, collector)
-            if stopping or due:
-                self.saver.checkpoint(engine, collector, run_took)
-            elif full:
-                self.saver.save_finished()
-        return not stopping or self.done == self.total
+    def _listen(self) -> bool:
+        """Returns whether to stop."""
+        self.share.serve()
+        self._report()
+        return self.caller.interrupter.is_asked
 
-    @staticmethod
-    def _share_of_run(engine: Engine, elapsed: float, seconds: float | None) -> float:
-        if engine.state.now == UNSTARTED:
-            return 0.0
-        return min(max(engine.state.now / engine.state.last, elapsed / seconds if seconds else 0), 1)
+    def _meanwhile(self) -> float:
+        """In the middle of a turn."""
+        if time.monotonic() > self._listened + PAUSE_SECONDS:
+            self._report()
+        self.caller.interrupter.check()
+        return PAUSE_SECONDS
 
-    def _listen(self) -> None:
-        self.world.own.stopping = signals.requested.is_set()
-        self.world.poll()
-        self.progress.show(1 - self.world.overall.remaining)
+    def _report(self) -> None:
+        world, own, share, interrupter = self.world, self.world.own, self.share, self.caller.interrupter
+        done = self._runner.share_of_run if self._runner else 0
+        own.remaining = max((share.left - done) / share.total, 1e-9) if share.left else 0.0
+        own.remaining = 1.0 if self._has_given_up else own.remaining
+        if self._runner:
+            team = self._runner.team
+            own.best, own.calls, team.calls = max(own.best, team.best_fitness), own.calls + team.calls, 0
+        own.stopping = interrupter.is_asked
+        world.poll()
+        if world.overall.stopping:
+            interrupter.ask_to_stop()
+        self.progress.show(1 - world.overall.remaining, world.overall)
+        self._listened = time.monotonic()

@@ -32,23 +32,23 @@ Reach = dict[str, dict[str, str]]  # As in `Configuration`.
 
 
 @dataclass(frozen=True)
-class Caller:
+class Starter:
     """What the process that started the ranks holds. They import its modules afresh, without its changes."""
 
     reaches: list[Reach]  # By configuration, of the code that was passed as it is.
     trials: dict[int, list[str]] = field(default_factory=dict)  # Made only if the ranks ask for them.
 
     @classmethod
-    def of(cls, header: Header) -> "Caller":
+    def of(cls, header: Header) -> "Starter":
         reaches = (each.reach.items() for each in header.configurations)
         return cls([{key: digests for key, digests in each if TEXT not in digests} for each in reaches])
 
-    def with_trials(self, design: Design, header: Header) -> "Caller":
+    def with_trials(self, design: Design, header: Header) -> "Starter":
         models = ((i, build(design, keys, header.seed).model) for i, keys in _distinct(design, header))
-        return Caller(self.reaches, {number: trial(model.problem) for number, model in models})
+        return Starter(self.reaches, {number: trial(model.problem) for number, model in models})
 
 
-def require_same_code(world: World, design: Design, header: Header, caller: Caller | None) -> None:
+def require_same_code(world: World, design: Design, header: Header, starter: Starter | None) -> None:
     """Every rank must call this, with the first rank's header."""
     if world.size == 1:
         return
@@ -57,10 +57,10 @@ def require_same_code(world: World, design: Design, header: Header, caller: Call
         built = world.on_all(lambda: build(design, keys, header.seed))  # noqa: B023 (called at once)
         mine = _differences(built, header.configurations[number].reach, other_order)
         _judge(world, built, mine, f"is not the same on all ranks, which differ in {{}}. {CURE}")
-        if caller and (found := _of_all_ranks(world, _differences(built, caller.reaches[number]))):
-            if number not in caller.trials:
+        if starter and (found := _of_all_ranks(world, _differences(built, starter.reaches[number]))):
+            if number not in starter.trials:
                 raise UnlikeCaller(f"{found[0][0]} {UNLIKE_CALLER.format(found[0][1])}")
-            _judge(world, built, found, UNLIKE_CALLER, caller.trials[number])
+            _judge(world, built, found, UNLIKE_CALLER, starter.trials[number])
 
 
 def _distinct(design: Design, header: Header) -> list[tuple[int, Keys]]:

@@ -11,7 +11,7 @@ from skerry.launch.execution.job import Job
 from skerry.launch.mpi.library import ALONE
 from skerry.launch.mpi.world import World
 
-OPTIONS = ("output", "force", "resume", "share", "ranks_per_run", "checkpoint_every")
+OPTIONS = ("output", "force", "resume", "accept_changes", "share", "ranks_per_run", "checkpoint_every")
 
 
 def require_same_job(job: Job, world: World) -> None:

@@ -1,6 +1,8 @@
 """What a rank saves, and when."""
 
+import copy
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from skerry.inputs.errors import InputError
@@ -10,9 +12,10 @@ from skerry.islands.engine import Engine
 from skerry.islands.migration.routes import Routes
 from skerry.islands.model import Model
 from skerry.launch import signals
-from skerry.results.batches import Collector
+from skerry.launch.execution.team import Team
+from skerry.results.calls.journal import Journal
 from skerry.results.header import Header
-from skerry.results.writing.snapshots import Position, Snapshot, SnapshotWriter, read_outline, read_snapshot
+from skerry.results.writing.snapshots import SnapshotWriter, read_outline
 from skerry.results.writing.staging import commit
 from skerry.results.writing.writer import ShardWriter
 
@@ -22,49 +25,64 @@ SHARD_BYTES = 8 << 20
 
 
 class Saver:
-    def __init__(self, output: Path, header: Header, rank: int, every: float | None) -> None:
-        self._shards = ShardWriter(output, header.edition, rank)
-        self._snapshots = SnapshotWriter(output, header)
+    """For one run in progress at a time, and all finished ones."""
+
+    def __init__(
+        self, output: Path, header: Header, rank: int, every: float | None, journal: Journal
+    ) -> None:
+        self._shards, self._journal = ShardWriter(output, header.edition, rank), journal
         self._output, self._header, self._every = output, header, every
-        self._next = time.monotonic() + (every or DEFAULT_SECONDS)
+        self.interval = every or DEFAULT_SECONDS
+        self._start(lambda: 1)
+
+    def sibling(self, count: Callable[[], int]) -> "Saver":
+        """For another run in progress. `count` says how many there are, as they share the time for saving."""
+        sibling = copy.copy(self)
+        sibling._start(count)
+        return sibling
+
+    def _start(self, count: Callable[[], int]) -> None:
+        self._snapshots, self._count = SnapshotWriter(self._output, self._header), count
+        self._next = time.monotonic() + self.interval
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._next
 
-    def is_full(self, collector: Collector) -> bool:
-        return collector.nbytes + self._shards.nbytes > SHARD_BYTES
+    def is_full(self, team: Team) -> bool:
+        return team.nbytes + self._shards.nbytes > SHARD_BYTES
 
-    def collect(self, engine: Engine, collector: Collector) -> None:
+    def collect(self, team: Team) -> None:
         """Take over the finished runs."""
-        engine.drain()
-        self._shards.add(collector.cut())
+        self._shards.add(team.cut())
 
     def save_finished(self) -> None:
         with signals.saving:
-            self._save_shard()
+            if self._shards.nbytes:
+                self._shards.save()
+                commit(self._output, self._header)
 
-    def checkpoint(self, engine: Engine, collector: Collector, seconds: float) -> None:
+    def save_finished_if_due(self) -> None:
+        if self.is_due():
+            self.save_finished()
+            self._next = time.monotonic() + self.interval
+
+    def note_leader(self, team: Team) -> None:
+        if leader := team.leader():
+            self._journal.append(leader)
+
+    def checkpoint(self, team: Team, seconds: float) -> None:
         """Save the runs that were collected, and the one in progress, which has taken `seconds`."""
-        began, state, islands = time.monotonic(), engine.state, collector.islands
+        began = time.monotonic()
         with signals.saving:
-            self._save_shard()
-            if state.now != UNSTARTED:
-                identity = collector.configuration.identity
-                position = Position(identity, state.run, state.now, islands.start, islands.stop)
-                fields = checkpoints.fields_of(engine)
-                snapshot = Snapshot(position, seconds, checkpoints.VERSION, fields, collector.rows())
-                self._snapshots.save(snapshot)
+            self.save_finished()
+            if team.state.now != UNSTARTED:
+                self.latest_snapshot = self._snapshots.save(team.snapshot(seconds))
         now = time.monotonic()
-        self._next = now + (self._every or max(DEFAULT_SECONDS, (now - began) / MOST_TIME))
-
-    def _save_shard(self) -> None:
-        if self._shards.nbytes:
-            self._shards.save()
-            commit(self._output, self._header)
+        self._next = now + (self._every or max(DEFAULT_SECONDS, (now - began) * self._count() / MOST_TIME))
 
 
 def require_restorable(paths: list[Path], model: Model) -> None:
-    """Refuse a saved run that `restore` could not take up."""
+    """Refuse a saved run that could not be taken up."""
     island = Engine(model, Routes(model.topology), print).blank
     for path in paths:
         version, fields = read_outline(path)
@@ -74,13 +92,3 @@ def require_restorable(paths: list[Path], model: Model) -> None:
         except checkpoints.Misfit as error:
             cure = "go on with the Skerry that wrote it, or remove it, and --resume will redo its run"
             raise InputError(f"{path}: cannot be taken up, as {error}; {cure}") from None
-
-
-def restore(paths: list[Path], engine: Engine, collector: Collector) -> float:
-    """Take up a saved run, and return the seconds that it has taken."""
-    snapshot = read_snapshot(paths, collector.islands)
-    checkpoints.restore(engine, snapshot.state, snapshot.version, snapshot.position.generation)
-    for rows in snapshot.rows.values():
-        rows["configuration"] = collector.number
-    collector.extend(snapshot.rows)
-    return snapshot.seconds

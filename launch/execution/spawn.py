@@ -29,7 +29,7 @@ ERRORS = (UnlikeCaller, InputError, KeyboardInterrupt, JobError)  # The last sta
 
 def spawn(job: "Job", ranks: int) -> None:
     """Run a job on new ranks, and raise here what they raised."""
-    from skerry.launch.execution.pickling import pickled
+    from skerry.launch.calls.pickling import pickled
 
     if not (launcher := find_launcher()):
         raise InputError(f"-n {ranks} needs mpiexec; {INSTALL}")
@@ -77,11 +77,17 @@ def _is_gone(host: str, pid: int) -> bool:
     return False
 
 
-def _await_stop(requests: int, host: str, pid: int) -> None:
-    """Stop when the starting process says so, or dies. Open MPI does not pass on the end of its input."""
-    while not select.select([requests], [], [], 0.1)[0] and not _is_gone(host, pid):
-        pass
+def _await_stop(requests: int | None, sign: Path, host: str, pid: int) -> None:
+    """Stop when the starting process says so, or dies. Open MPI does not pass on the end of its input.
+
+    Only rank 0 has that input. It leaves a sign for the others, which may be deep in a call.
+    """
+    while not select.select([] if requests is None else [requests], [], [], 0.1)[0]:
+        if _is_gone(host, pid) or os.path.exists(sign):  # noqa: PTH110 (Path's may raise)
+            break
     signals.requested.set()
+    with contextlib.suppress(OSError):
+        sign.touch()
 
 
 def _private_input() -> int:
@@ -104,8 +110,8 @@ def _rank_main(folder: Path) -> None:
     """One of the ranks. The outcome goes into a file, as launchers differ on exit statuses."""
     signals.supervise(lambda: None)
     requests = _private_input()
-    from skerry.launch.execution.pickling import unpickled
-    from skerry.launch.execution.surroundings import surroundings
+    from skerry.launch.calls.pickling import unpickled
+    from skerry.launch.calls.surroundings import surroundings
     from skerry.launch.mpi.joining import join_world
 
     def report(error: BaseException | None) -> None:
@@ -127,8 +133,8 @@ def _rank_main(folder: Path) -> None:
     try:
         world.on_all(lambda: _require_seen(folder))
         sys.path[:], job, *starter = pickle.loads(world.on_root((folder / "job").read_bytes))
-        if world.rank == 0:
-            threading.Thread(target=_await_stop, args=(requests, *starter), daemon=True).start()
+        watched = (None if world.rank else requests, folder / "stop", *starter)
+        threading.Thread(target=_await_stop, args=watched, daemon=True).start()
         with surroundings():
             world.on_all(lambda: unpickled(job)).execute(world, report)
     except (InputError, JobError, KeyboardInterrupt) as error:

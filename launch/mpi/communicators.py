@@ -7,13 +7,14 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 from mpi4py import MPI
 
 from skerry.inputs.errors import InputError, JobError, status_of
 from skerry.islands.migration.routes import Link, Routes
-from skerry.launch.mpi.world import Group, PeerFailed, Status, Value, World
+from skerry.launch.mpi.world import Group, PeerFailed, Status, Topic, Value, World, naps
 
 SPIN_SECONDS = 0.002
 NAP_SECONDS = 0.0005
@@ -23,13 +24,13 @@ GRACE_SECONDS = 1.5
 
 def wait(request: MPI.Request, meanwhile: Callable[[], None] = lambda: None) -> None:
     """MPI's own wait spins, which starves the awaited rank where ranks outnumber cores."""
-    patience = time.perf_counter() + SPIN_SECONDS
+    patience, waiting = time.perf_counter() + SPIN_SECONDS, naps()
     while not request.Test():
         if time.perf_counter() < patience:
             os.sched_yield()
         else:
             meanwhile()
-            time.sleep(NAP_SECONDS)
+            next(waiting)
 
 
 class MpiLink:
@@ -86,8 +87,10 @@ class MpiWorld(World):
         self.local_size = host.size
         host.Free()
         self._groups: list[MpiGroup] = []
-        self._round: MPI.Request | None = None
+        self._round: list[MPI.Request] = []
         self._reduced = np.zeros(len(astuple(self.own)))
+        self._sending: list[MPI.Request] = []
+        self._envelope = MPI.Status()
 
     def on_root(self, function: Callable[[], Value]) -> Value:
         return self._comm.bcast(self.on_all(function if self.rank == 0 else lambda: None))
@@ -115,17 +118,36 @@ class MpiWorld(World):
         self._groups.append(MpiGroup(MPI.Intracomm(self._comm.Split(self.rank // size)), self.poll))
         return self._groups[-1]
 
+    def send(self, rank: int, topic: Topic, message: object) -> None:
+        if len(self._sending) > 2 * self.size:
+            self._sending = [request for request in self._sending if not request.Test()]
+        if not (request := self._comm.isend(message, rank, topic)).Test():
+            self._sending.append(request)
+
+    def flush(self) -> None:
+        while self._sending:
+            wait(self._sending.pop())
+
+    def receive(self, topic: Topic) -> tuple[int, Any] | None:
+        for _ in range(2):  # A first probe may only set the library's progress going.
+            if message := self._comm.improbe(tag=topic, status=self._envelope):
+                return self._envelope.source, message.recv()
+        return None
+
     def poll(self) -> None:
-        if self._round is not None and self._round.Test():
-            remaining, stopping, working, failed = self._reduced
-            self.overall, self._round = Status(remaining, bool(stopping), bool(working), int(failed)), None
+        if self._round and MPI.Request.Testall(self._round):
+            kinds = (type(each) for each in astuple(Status()))
+            self.overall = Status(*(kind(each) for kind, each in zip(kinds, self._reduced, strict=True)))
+            self._round = []
         if self.overall.failed:
             raise PeerFailed
-        if self._round is None and self.overall.working:
+        if not self._round and self.overall.working:
             self._reduced[:] = astuple(self.own)
-            self._round = self._comm.Iallreduce(MPI.IN_PLACE, self._reduced, MPI.MAX)
+            parts = ((self._reduced[:-2], MPI.MAX), (self._reduced[-2:], MPI.SUM))
+            self._round = [self._comm.Iallreduce(MPI.IN_PLACE, *each) for each in parts]
 
     def close(self) -> None:
+        self.flush()
         for group in self._groups:
             group.comm.free()
         self._shutdown.free()

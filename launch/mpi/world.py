@@ -1,14 +1,34 @@
 """The ranks of a job. One process alone needs no MPI library."""
 
-from collections.abc import Callable
+import enum
+import math
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from skerry.islands.migration.routes import Link, Routes
 
 Value = TypeVar("Value")
+SHORTEST_NAP, LONGEST_NAP = 5e-5, 0.02
+NAP_SHARE = 0.05
+
+
+def naps() -> Iterator[None]:
+    """Each step sleeps for a small share of the wait so far, which costs little time and little of a core."""
+    began = time.monotonic()
+    while True:
+        time.sleep(min(max(NAP_SHARE * (time.monotonic() - began), SHORTEST_NAP), LONGEST_NAP))
+        yield
+
+
+class Topic(enum.IntEnum):
+    """What a message between two ranks is about."""
+
+    CALLS = enum.auto()
+    RUNS = enum.auto()
 
 
 class PeerFailed(Exception):
@@ -17,12 +37,16 @@ class PeerFailed(Exception):
 
 @dataclass
 class Status:
-    """What ranks tell each other in passing. Each field becomes its maximum over the ranks."""
+    """What ranks tell each other in passing. The last two fields are summed, and the others maximised."""
 
     remaining: float = 1.0  # The share of a rank's work.
     stopping: bool = False
     working: bool = True
     failed: int = 0  # Highest for the lowest rank that has failed.
+    has_spare_runs: bool = True
+    best: float = -math.inf  # A fitness.
+    calls: int = 0
+    failures: int = 0
 
 
 class Group:
@@ -64,6 +88,17 @@ class World:
     def group(self, size: int) -> Group:
         """This rank's group, when ranks are grouped by `size`. Every rank must ask."""
         return Group()
+
+    def send(self, rank: int, topic: Topic, message: object) -> None:
+        """Without waiting. The messages between two ranks keep their order."""
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        """Wait until what was sent needs this rank no longer."""
+
+    def receive(self, topic: Topic) -> tuple[int, Any] | None:
+        """A message with its sender, if one has come."""
+        return None
 
     def poll(self) -> None:
         """Pass on `own` and update `overall`, without waiting."""

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 
 from skerry.inputs.keys import REQUIRED, Key, keys_of
 from skerry.islands.algorithms import ALGORITHMS
+from skerry.islands.evaluation.settings import EvaluationSettings
 from skerry.islands.migration.policies import MigrationSettings
 from skerry.islands.recording.log import LogSettings
 from skerry.islands.stopping.stop import Stop
@@ -32,7 +33,12 @@ TABLES: dict[str, tuple[str, Mapping[str, Part]]] = {
     "algorithm.score": ("Scores", SCORES),
     "islands.topology": ("Topologies", TOPOLOGIES),
 }
-SETTINGS: dict[str, Part] = {"islands": MigrationSettings, "stop": Stop, "log": LogSettings}
+SETTINGS: dict[str, Part] = {
+    "islands": MigrationSettings,
+    "stop": Stop,
+    "evaluation": EvaluationSettings,
+    "log": LogSettings,
+}
 GENERAL = (
     "seed",
     "runs",
@@ -45,11 +51,12 @@ GENERAL = (
 )
 # Parameters that the builder of a section supplies.
 SUPPLIED = {
-    "problem": {"objectives"},
+    "problem": {"objectives", "experiment_folder"},
     "algorithm": {"problem", "n", "mu", "lambda", "local", "max_front"},
     "islands": {"count", "seed"},
     "stop": {"problem"},
-    "log": {"count"},
+    "log": {"count", "is_command"},
+    "evaluation": {"problem"},
 }
 
 

@@ -19,6 +19,7 @@ PROCESS_BYTES = 160 << 20  # Python and the libraries, on each rank.
 COMPILER_BYTES = 200 << 20  # On one rank, while the others wait for it.
 MAPPED_BYTES = 350 << 20  # The address space that a process takes on for a job, beside the job's data.
 COPIES = 5  # Of a run's rows, while they are sorted and written.
+LIGHT_BYTES = 256 << 20
 SMALL_LOG = 32 << 20
 LIMITS = {resource.RLIMIT_AS: "VmSize", resource.RLIMIT_DATA: "VmData"}
 CURE = "lower n, mu, lambda, log.detail or the number of islands, or give each rank more memory"
@@ -35,6 +36,11 @@ def require_memory(model: Model, group_size: int, machine: Machine) -> None:
         raise InputError(f"needs {_gib(needed)} of memory per rank, but {_gib(offered)} are free; {CURE}")
 
 
+def is_light(model: Model) -> bool:
+    """Whether any rank can hold a whole run."""
+    return Engine(model, Routes(model.topology), print).size <= LIGHT_BYTES
+
+
 def require_room_for_log(nbytes: int, local_ranks: int) -> None:
     """End a job whose run has logged more than could be written. How long a run takes is seldom known."""
     if nbytes > SMALL_LOG:
@@ -42,7 +48,7 @@ def require_room_for_log(nbytes: int, local_ranks: int) -> None:
         if (COPIES - 1) * nbytes > free:
             raise JobError(
                 f"the log of a run has grown to {_gib(nbytes)}, and writing it needs more memory than there "
-                "is; lower log.detail, or give each rank more memory and --resume"
+                "is; lower log.detail, turn log.evaluations off, or give each rank more memory and --resume"
             )
 
 

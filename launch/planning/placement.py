@@ -3,12 +3,19 @@
 import itertools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from skerry.islands.model import Model
 
 # In evaluations of a built-in problem; only their order of magnitude matters.
 EXCHANGE_COST = 2000
 COSTLY_EVALUATION = 10_000
+# Of a call that rank 0 hands out: what it costs that rank, and how long it is on its way.
+DISPATCH_SECONDS, LATENCY_SECONDS = 1.5e-4, 3e-4
+SMALL_BUFFER_BYTES = 1 << 13  # For the logs of an engine of which there are many.
+MOST_ENGINES = 4096
+MOST_COMPLETE_ENGINES = 256  # On the complete graph, each holds the emigrants of all.
+CALLS_PER_RANK = 8  # A run that has so many in flight needs no more engines.
 
 
 @dataclass(frozen=True)
@@ -20,9 +27,55 @@ class Machine:
     jobs: int = 1
 
 
+class Demand(NamedTuple):
+    """What one run of a function or a command has for the ranks to do."""
+
+    calls: int  # In flight at once.
+    holders: int  # The ranks that it could use by dealing its islands.
+
+    @classmethod
+    def of(cls, model: Model) -> "Demand":
+        assert model.evaluation
+        count = model.topology.count
+        calls = model.offspring * min(count, _most_engines(model)) // count
+        return cls(max(calls, 1), 1 if model.evaluation.needs_whole_runs else count)
+
+
+def may_share_calls(model: Model, machine: Machine) -> bool:
+    """Whether its calls go to any free rank, at least until they have proved too quick for that."""
+    settings = model.evaluation
+    return bool(
+        settings and settings.problem.may_be_slow and (settings.needs_whole_runs or not machine.ranks_per_run)
+    )
+
+
+def pays_to_share_calls(seconds: float, ranks: int, in_flight: int, holders: int) -> bool:
+    """By the calls made per second. Ranks that hold runs or islands are taken to wait a tenth of the time."""
+    shared = min(1 / DISPATCH_SECONDS, min(ranks, in_flight) / (seconds + LATENCY_SECONDS))
+    return shared * seconds > min(ranks, holders) * (0.9 if holders > 1 else 1)
+
+
+def engines_for_ranks(model: Model, ranks: int) -> int:
+    """The engines among which a run's islands are dealt, if so many ranks share its calls."""
+    wanted = math.ceil(CALLS_PER_RANK * ranks * model.topology.count / max(model.offspring, 1))
+    return engines_for_batches(model) or min(model.topology.count, _most_engines(model), wanted)
+
+
+def engines_for_batches(model: Model) -> int:
+    """The same for a function that takes batches, and else 0."""
+    takes_batches = model.evaluation and model.evaluation.problem.callee.takes_batches
+    return min(model.topology.count, _most_engines(model)) if takes_batches else 0
+
+
+def _most_engines(model: Model) -> int:
+    return MOST_COMPLETE_ENGINES if model.topology.complete else MOST_ENGINES
+
+
 def choose_group_size(model: Model, runs: int, machine: Machine) -> int:
     """The number of ranks that share a run: the one that should finish `runs` runs first."""
     count = model.topology.count
+    if model.evaluation and model.evaluation.needs_whole_runs:
+        return 1
     if machine.ranks_per_run:
         return min(machine.ranks_per_run, count)
     interval = model.migration.interval if model.topology.has_edges else None

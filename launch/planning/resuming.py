@@ -2,74 +2,148 @@
 
 import itertools
 import sys
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 
 from skerry.inputs.errors import InputError
-from skerry.results import Result
+from skerry.launch.planning.reopening import BUDGETS, budget, has_grown, reopen
+from skerry.results import Result, load
 from skerry.results.catalogue import shards
 from skerry.results.configuration import Configuration
-from skerry.results.equivalence import differences, equivalents
+from skerry.results.equivalence import FAILURE_KEYS, differences, equivalents
 from skerry.results.header import Header
 from skerry.results.writing.writer import extend_result
 
+CODE_KEYS = ("problem.function", "problem.incremental", "problem.command", "problem.name")
 
-def match_configurations(old: Result, new: Header) -> list[int]:
+
+def match_configurations(old: Result, new: Header, accept_changes: bool) -> list[int]:
     """The number that each stored configuration has in the experiment, which may only have grown."""
     if old.seed != new.seed:
         raise _refusal(old, f"seed: {old.seed} has become {new.seed}")
-    numbers: dict[int, None] = {}
-    candidates = equivalents(old.configurations, new.configurations)
-    for stored, alike in zip(old.configurations, candidates, strict=True):
-        free = [i for i in alike if i not in numbers and _same_labels(stored, new.configurations[i])]
-        if not free:
-            raise _refusal(old, _what_differs(stored, new.configurations))
-        found = min(free, key=lambda i: new.configurations[i].labels != stored.labels)
-        if (runs := new.configurations[found].runs) < stored.runs:
+    numbers: dict[int, int] = {}  # By the stored number.
+    taken: set[int] = set()
+    lenient = (*BUDGETS, *(_code_keys(old.configurations) if accept_changes else ()))
+    for without in ((), lenient):
+        left = [index for index in range(len(old.configurations)) if index not in numbers]
+        candidates = equivalents([old.configurations[index] for index in left], new.configurations, without)
+        for index, alike in zip(left, candidates, strict=False):
+            stored = old.configurations[index]
+            if free := [
+                i for i in alike if i not in taken and _succeeds(stored, new.configurations[i], without)
+            ]:
+                numbers[index] = min(free, key=lambda i: new.configurations[i].labels != stored.labels)
+                taken.add(numbers[index])
+    for index, stored in enumerate(old.configurations):
+        if index not in numbers:
+            raise _refusal(old, _what_differs(stored, new.configurations, lenient))
+        if (runs := new.configurations[numbers[index]].runs) < stored.runs:
             raise _refusal(old, f"runs: {stored.runs} has become {runs}")
-        numbers[found] = None
-    return list(numbers)
+    return [numbers[index] for index in range(len(numbers))]
 
 
-def continued(old: Header, new: Header, numbers: list[int]) -> Header:
+def continued(old: Result, new: Header, numbers: list[int], accept_changes: bool) -> Header:
     """The new header under the names by which checkpoints know the old one and its configurations."""
-    configurations = list(new.configurations)
+    configurations, names = list(new.configurations), Counter(each.identity for each in old.configurations)
     for stored, number in zip(old.configurations, numbers, strict=True):
-        configurations[number] = replace(configurations[number], identity=stored.identity)
-    return replace(new, identity=old.identity, configurations=configurations)
+        found = (
+            differences(replace(stored, labels=(own := configurations[number]).labels), own, BUDGETS)
+            if accept_changes
+            else []
+        )
+        # Variants with the same settings have one name, which they can keep only while they stay alike.
+        has_parted = names[stored.identity] > 1 and (found or has_grown(stored, own))
+        changes = [f"{each} (accepted on {date.today()})" for each in found]
+        identity = own.identity if has_parted else stored.identity
+        configurations[number] = replace(own, identity=identity, changes=[*stored.changes, *changes])
+    return replace(new, identity=old.header.identity, configurations=configurations)
 
 
-def adopt(old: Result, header: Header, numbers: list[int]) -> Header:
-    """Bring the stored result under a continued header, and merge its shards. Returns the one in force."""
-    before, after = ([(each.labels, each.runs) for each in it.configurations] for it in (old, header))
+def mended(old: Result, header: Header, numbers: list[int]) -> set[int]:
+    """The configurations in which a call that has failed might now succeed."""
+    pairs = (
+        (number, before, header.configurations[number])
+        for before, number in zip(old.configurations, numbers, strict=True)
+    )
+    return {
+        number
+        for number, before, after in pairs
+        if before.changes != after.changes
+        or budget(after, "evaluation.timeout") > budget(before, "evaluation.timeout")
+    }
+
+
+def adopt(old: Result, header: Header, numbers: list[int]) -> tuple[Header, list[list[int]]]:
+    """Bring the stored result under a continued header, and merge its shards.
+
+    Returns the header in force, and the finished runs as `Catalogue.edges` has them.
+    """
+    pairs = zip(old.configurations, (header.configurations[number] for number in numbers), strict=True)
+    if any(itertools.starmap(has_grown, pairs)):
+        reopen(old, header, numbers)
+        return header, load(old.path).catalogue.edges()
+    edges: list[list[int]] = [[] for _ in header.configurations]
+    for number, own in zip(numbers, old.catalogue.edges(), strict=True):
+        edges[number] = own
+    before, after = (list(map(_changeable, each.configurations)) for each in (old, header))
     if before == after and numbers == sorted(numbers) and not shards(old.path, old.header.edition):
-        return replace(header, edition=old.header.edition)
+        return replace(header, edition=old.header.edition), edges
     extend_result(old, header, numbers)
-    return header
+    return header, edges
 
 
-def pending_runs(result: Result, wanted: list[list[range]], numbers: Sequence[int]) -> list[list[range]]:
-    """Of the wanted runs of each configuration, those that the result, with these numbers, lacks."""
-    edges: list[list[int]] = [[0] for _ in wanted]
-    for span in result.spans():
-        edges[numbers[span.configuration]] += [span.first_run, span.end_run]
+def pending_runs(finished: list[list[int]], wanted: list[list[range]]) -> list[list[range]]:
+    """Of the wanted runs of each configuration, those that are not between the edges of finished ones."""
     pending = []
-    for own, ranges in zip(edges, wanted, strict=True):
-        gaps = itertools.product(zip(own[::2], [*own[1::2], sys.maxsize], strict=True), ranges)
+    for edges, ranges in zip(finished, wanted, strict=True):
+        gaps = itertools.product(zip([0, *edges[1::2]], [*edges[::2], sys.maxsize], strict=True), ranges)
         overlaps = (range(max(start, runs.start), min(end, runs.stop)) for (start, end), runs in gaps)
         pending.append([runs for runs in overlaps if runs])
     return pending
 
 
-def _same_labels(stored: Configuration, new: Configuration) -> bool:
-    """Compares the labels that are no settings, such as the variant."""
-    common = (stored.labels.keys() & new.labels.keys()) - stored.settings.keys()
-    return all(stored.labels[key] == new.labels[key] for key in common)
+def _code_keys(configurations: list[Configuration]) -> list[str]:
+    """Those that name a user's code wherever they are set. A mended function may also take batches."""
+    named = {
+        key
+        for each in configurations
+        for key in CODE_KEYS
+        if each.settings.get(key) and key not in each.sources
+    }
+    return ["problem.batch", *(key for key in CODE_KEYS if key not in named)]
 
 
-def _what_differs(stored: Configuration, configurations: list[Configuration]) -> str:
+def _changeable(configuration: Configuration) -> list[object]:
+    keys = FAILURE_KEYS if configuration.makes_calls else ()
+    return [
+        configuration.labels,
+        configuration.runs,
+        configuration.changes,
+        *map(configuration.settings.get, keys),
+    ]
+
+
+def _succeeds(stored: Configuration, new: Configuration, without: Collection[str]) -> bool:
+    """Compares the labels that no setting speaks for, such as the variant, and the budgets."""
+    common = (stored.labels.keys() & new.labels.keys()) - (stored.settings.keys() - {*without, *FAILURE_KEYS})
+    return all(stored.labels[key] == new.labels[key] for key in common) and not _cuts(stored, new)
+
+
+def _cuts(stored: Configuration, new: Configuration) -> list[str]:
+    smaller = (key for key in BUDGETS if budget(new, key) < budget(stored, key))
+    return [f"{key}: {stored.settings.get(key)} has become {new.settings[key]}" for key in smaller]
+
+
+def _what_differs(
+    stored: Configuration, configurations: list[Configuration], without: Collection[str]
+) -> str:
     labelled = [each for each in configurations if stored.labels.items() <= each.labels.items()]
-    found = min((differences(stored, each) for each in labelled or configurations), key=len)
+    found = min(
+        (differences(stored, each, without) + _cuts(stored, each) for each in labelled or configurations),
+        key=len,
+    )
     if labelled and found:
         return "; ".join(found[:4])
     labels = ", ".join(f"{key} = {label}" for key, label in stored.labels.items())
@@ -77,7 +151,10 @@ def _what_differs(stored: Configuration, configurations: list[Configuration]) ->
 
 
 def _refusal(old: Result, reason: str) -> InputError:
+    is_code = reason.startswith(CODE_KEYS) and "content" in reason
+    mending = " to go on with mended code, add --accept-changes (in Python, accept_changes=True); else"
     return InputError(
         f"{old.path}: cannot be resumed with a changed experiment: {reason}. Only runs, sweep values and "
-        "variants may be added; undo the change, choose another output, or start afresh with --force"
+        f"variants may be added, and budgets raised;{mending * is_code} undo the change, "
+        "choose another output, or start afresh with --force"
     )

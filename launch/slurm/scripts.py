@@ -80,6 +80,7 @@ class Request:
     assignments: tuple[str, ...]
     ranks_per_run: int | None
     checkpoint_every: float | None
+    accept_changes: bool = False
 
     def around_share(self) -> tuple[str, str]:
         """What comes before and after a share's number in the path of its result."""
@@ -176,6 +177,7 @@ def _run_line(request: Request) -> str:
     options = [f"--set={each}" for each in request.assignments]
     options += [] if request.ranks_per_run is None else [f"--ranks-per-run={request.ranks_per_run}"]
     options += [] if request.checkpoint_every is None else [f"--checkpoint-every={request.checkpoint_every}"]
+    options += ["--accept-changes"] * request.accept_changes
     words = " ".join(map(_word, [*launcher, *request.program, "run", request.file, "--resume", *options]))
     if not request.array:
         return f"{words} \\\n    -o {_word(request.output)}"

@@ -9,7 +9,9 @@ from skerry.inputs.errors import InputError, JobError
 from skerry.launch.api import MAX_RANKS
 from skerry.launch.execution.job import Job
 from skerry.launch.planning.experiment import Keys, read_design
+from skerry.launch.planning.placement import share_of_runs
 from skerry.launch.slurm.scripts import Request, job_script, merge_script
+from skerry.launch.streams import tell
 
 
 def checked(request: Request, overrides: Keys) -> Request:
@@ -27,8 +29,15 @@ def checked(request: Request, overrides: Keys) -> Request:
         resume=True,
         ranks_per_run=request.ranks_per_run,
         checkpoint_every=request.checkpoint_every,
+        accept_changes=request.accept_changes,
     )
-    header = job.check(request.ranks, local_ranks=0).header
+    plan = job.check(request.ranks, local_ranks=0)
+    header = plan.header
+    first_share = replace(
+        plan, pending=share_of_runs([each.runs for each in header.configurations], 0, request.array or 1)
+    )
+    if warning := first_share.warning(request.ranks):
+        tell(warning)
     if not request.array:
         return request
     if request.array > (runs := sum(each.runs for each in header.configurations)):

@@ -17,6 +17,8 @@ MAX_BBOB = 640  # As in its large-scale suite. An instance takes n³ steps to se
 class Ioh(Function):
     """A problem of the ioh package's PBO or BBOB suite, by its name or number."""
 
+    may_be_slow = False
+
     def __init__(
         self, n: Size, function: Any, instance: Count = 1, suite: Literal["pbo", "bbob"] = "pbo"
     ) -> None:

@@ -130,6 +130,10 @@ class Solution(Struct, Generic[Steps]):
     def is_infeasible(self) -> bool:
         return self.notes.constraint_violation > 0
 
+    def has_failed(self) -> bool:
+        """Whether its call gave no value. No constraint makes a fitness infinite."""
+        return self.is_infeasible() and self.fitness == -np.inf
+
     def objective(self, k: int) -> float:
         """Objective k, counted from 0 and maximised, whatever the constraints say."""
         if k:

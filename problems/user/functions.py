@@ -1,16 +1,15 @@
 """A user's own fitness function, in plain Python or compiled by numba."""
 
-import inspect
 import math
 import secrets
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numba.extending import is_jitted
 
-from skerry.inputs.errors import InputError, RunError, brief, own_traceback
+from skerry.inputs.errors import CallFailed, InputError, brief
 from skerry.inputs.keys import Code, Number, Table
 from skerry.inputs.spaces import Bound
 from skerry.kernels import noinline
@@ -18,13 +17,13 @@ from skerry.kernels.hooks import Hook, call_address
 from skerry.problems.constraints import constrained
 from skerry.problems.genomes.solution import Change, Solution
 from skerry.problems.problem import Problem, Size
-from skerry.problems.user.answers import Answer, LongAnswer, WrongAnswer, store
+from skerry.problems.user import jitted
+from skerry.problems.user.answers import Answer, LongAnswer, hand_over
+from skerry.problems.user.batches import BatchCallee
+from skerry.problems.user.calling import FAILED_ONCE, Callee, Questions
 from skerry.problems.user.domains import Domain, GenomeName
-from skerry.problems.user.jitted import Form, entry_point, has_signature
 from skerry.problems.user.mirrors import FULL
 from skerry.problems.values import EXACT
-
-FAILED_ONCE = "your numba function failed, or returned NaN or a rounded integer, but not when called again"
 
 
 class Function(Problem):
@@ -33,6 +32,7 @@ class Function(Problem):
     optima = 0
     has_traps = True
     objective_signs: np.ndarray
+    may_be_slow = True  # Whether it is worth finding out if its calls should be shared among ranks.
 
     def __init__(
         self,
@@ -48,33 +48,53 @@ class Function(Problem):
         low: Bound | None = None,
         high: Bound | None = None,
         space: Table | None = None,
+        batch: bool = False,
+        seeded: bool = False,
     ) -> None:
         if function is None:
             raise InputError('function is missing: name it as "file.py:name"')
-        self.domain = Domain.of(genome, n, low, high, space or {})
-        if incremental and (self.domain.name != "bits" or objectives > 1):
+        domain = Domain.of(genome, n, low, high, space or {})
+        if incremental and (domain.name != "bits" or objectives > 1):
             raise InputError("incremental works with bit strings and one objective; leave it out")
+        if incremental and (batch or seeded):
+            raise InputError(
+                f"incremental cannot be combined with {'batch' if batch else 'seeded'}; remove one"
+            )
+        callee = (BatchCallee if batch else Callee)(
+            function, parameters or {}, domain, objectives, dynamic, seeded
+        )
+        self._set_up(callee, incremental, minimize, reference)
+
+    def _set_up(
+        self,
+        callee: Callee,
+        incremental: Code | None,
+        minimize: bool | list[bool],
+        reference: list[float] | None,
+    ) -> None:
+        self.callee, self.domain, objectives = callee, callee.domain, callee.objectives
         if reference is not None and len(reference) != 2:
             raise InputError(f"reference must be two numbers, but is {brief(reference)}")
         directions = minimize if isinstance(minimize, list) else [minimize] * objectives
         if len(directions) != objectives:
             raise InputError(f"minimize has {len(directions)} entries, but objectives = {objectives}")
-        self.n, self.objectives, self.dynamic = self.domain.n, objectives, dynamic
+        self.n, self.objectives, self.dynamic = self.domain.n, objectives, callee.dynamic
         self.objective_signs = np.where(directions, -1.0, 1.0)
         self.sign = float(self.objective_signs[0])
         self.costly, self.drifts = not incremental, bool(incremental)
-        self.function, self.incremental, self.parameters = function, incremental, parameters or {}
+        self.function, self.incremental, self.parameters = callee.function, incremental, callee.parameters
         self.reference, self.resolved_keys = reference, self.domain.resolved_keys
-        self._check_call(function, *([] if self.domain.names else ["x"]))
+        callee.check_signature(*([] if self.domain.names else ["x"]))
+        self._faster = replace(callee, function=incremental) if incremental else callee
         if incremental:
-            self._check_call(incremental, "x", "flips", "before")
+            self._faster.check_signature("x", "flips", "before")
         self.mirror = self.domain.mirror(bool(incremental))
-        self.question = np.zeros(2, np.int64)  # The number of flips, and the generation.
+        self.question = np.zeros(4, np.int64)  # As `jitted.entry_point` describes it.
         self.answer = np.full(objectives + 1, np.nan)
         self.stamps = 0
         self.hook = Hook(lambda: self._ask())
-        self.full_address = self._compiled(function, False)
-        self.incremental_address = self._compiled(incremental, True) if incremental else self.full_address
+        self.full_address = callee.compile()
+        self.incremental_address = self._faster.compile(True) if incremental else self.full_address
 
     @staticmethod
     def fixes(objectives: int, **others: object) -> dict[str, object]:
@@ -107,70 +127,69 @@ class Function(Problem):
     @noinline
     def call(self, x: Solution, address: int, count: int) -> float:
         """Python is asked if the function is not compiled, or to explain why the compiled one failed."""
-        mirror, answer, notes = self.mirror, self.answer, x.notes
+        mirror, answer = self.mirror, self.answer
         arrays = (mirror.address, mirror.flips.ctypes.data, self.question.ctypes.data, answer.ctypes.data)
         if count:
             self.question[0], answer[-1] = count, np.nan
             if not (address and call_address(address, (self.n, *arrays))):
                 self.hook.call()
                 if address:  # To go on with the second value would hide the faults of a noisy function.
-                    raise RunError(FAILED_ONCE)
+                    raise CallFailed(FAILED_ONCE)
         self.stamps += 1
-        notes.stamp, mirror.stamp, notes.constraint_violation = self.stamps, self.stamps, answer[-1]
+        x.notes.stamp = mirror.stamp = self.stamps
+        return self.adopt(x, answer)
+
+    def adopt(self, x: Solution, answer: np.ndarray) -> float:
+        """The value by which x competes, if the function gave this answer."""
+        notes, first = x.notes, self.sign * answer[0]
+        notes.constraint_violation = answer[-1]
         notes.keep(answer, self.objective_signs)
-        fitness = constrained(self.sign * answer[0], notes.constraint_violation)
-        notes.unpenalised = np.nan if fitness == self.sign * answer[0] else self.sign * answer[0]
+        fitness = constrained(first, notes.constraint_violation)
+        notes.unpenalised = np.nan if fitness == first else first
         return self.sign * fitness
+
+    def adopt_failure(self, x: Solution, answer: np.ndarray) -> float:
+        """As `adopt`, for a call that gave none. As it is infeasible, every rule puts x last."""
+        for k in range(self.objectives):
+            answer[k] = -self.objective_signs[k] * np.inf
+        x.notes.constraint_violation, x.notes.unpenalised = np.inf, np.nan
+        x.notes.keep(answer, self.objective_signs)
+        return answer[0]
 
     def on_pack(self, packed: Any) -> None:
         packed.stamps = secrets.randbits(62)  # Solutions also come from other ranks, and from checkpoints.
-        self._ask = self._asker(packed)
+        self._ask = (self._quick_asker if type(self.callee) is Callee else self._asker)(packed)
 
-    def _check_call(self, function: Code, *positional: str) -> None:
-        for name in self.parameters.keys() & self.domain.names:
-            raise InputError(f"{name} is both a variable of the space and one of the parameters; remove one")
-        positional += ("generation",) * self.dynamic
-        keywords = [*self.domain.names, *self.parameters]
-        try:
-            signature = inspect.signature(getattr(function, "py_func", function))
-        except ValueError:  # Built-in functions need not have a signature.
-            return
-        try:
-            # A misspelt name comes before the one that it leaves missing.
-            for bind in (signature.bind_partial, signature.bind):
-                bind(*positional, **dict.fromkeys(keywords))
-        except TypeError as error:
-            call = ", ".join(
-                [*positional, *(f"{key}=…" for key in keywords[:20]), *["…"] * (len(keywords) > 20)]
-            )
-            raise InputError(
-                f"{_name(function)} cannot be called as {_name(function)}({call}): {error}"
-            ) from None
-
-    def _compiled(self, function: Code | None, incremental: bool) -> int:
-        if not is_jitted(function):
-            return 0
-        form = Form(incremental, self.dynamic, self.objectives)
-        return entry_point(function, self.parameters, form, self.domain.space)
+    def _mirrored(self, packed: Any, x: np.ndarray | None = None) -> np.ndarray:
+        """A new array in which kernels show solutions."""
+        x = np.zeros(self.n, float if self.domain.space else np.int64) if x is None else x.copy()
+        x.flags.writeable = all(jitted.has_signature(each.function) for each in (self.callee, self._faster))
+        packed.mirror.address = x.ctypes.data
+        return x
 
     def _asker(self, packed: Any) -> Callable[[], None]:
-        """What the hook calls. It runs for every evaluation, so it looks nothing up twice."""
+        """What the hook calls."""
+        x, question = self._mirrored(packed), packed.question
+
+        def ask() -> None:
+            answers = self.callee.answer(Questions(x[None], question[1:2], question[2:3]))
+            for failure in answers.failures.values():
+                raise failure
+            packed.answer = answers.values[0]
+
+        return ask
+
+    def _quick_asker(self, packed: Any) -> Callable[[], None]:
+        """The same for a plain function, which may be cheap. So this looks nothing up twice."""
         flips, question, answer = packed.mirror.flips, packed.question.data, packed.answer.data
-        function, incremental, parameters = self.function, self.incremental or self.function, self.parameters
-        dynamic, objectives, references = self.dynamic, self.objectives, sys.getrefcount
-        space, named = self.domain.space, bool(self.domain.names)
-
-        def mirrored(numbers: np.ndarray) -> np.ndarray:
-            numbers.flags.writeable = has_signature(function) and has_signature(incremental)
-            packed.mirror.address = numbers.ctypes.data
-            return numbers
-
-        x = mirrored(np.zeros(self.n, float if space else np.int64))
+        plain, faster, parameters, references = self.callee, self._faster, self.parameters, sys.getrefcount
+        dynamic, seeded, objectives = self.dynamic, plain.seeded, self.objectives
+        space, named, x = self.domain.space, bool(self.domain.names), self._mirrored(packed)
 
         def ask() -> None:
             nonlocal x
             held = references(x)
-            called, keywords = function, parameters
+            callee, keywords = plain, parameters
             arguments: tuple
             if not space:
                 arguments = (x.view(),)
@@ -179,17 +198,19 @@ class Function(Problem):
             else:
                 arguments = (space.solution(x),)
             if question[0] != FULL:
-                called = incremental
+                callee = faster
                 arguments += (flips[: question[0]].copy(), answer[0])
             if dynamic:
                 arguments += (question[1],)
+            if seeded:
+                keywords = {**keywords, "seed": question[2]}
             try:
-                value = called(*arguments, **keywords) if keywords else called(*arguments)
+                value = callee.function(*arguments, **keywords) if keywords else callee.function(*arguments)
             except (Exception, SystemExit) as error:
-                raise self._failure(called, arguments, keywords, x, error) from error
+                raise callee.failure(arguments, keywords, callee.shown(x), error) from error
             del arguments
             if references(x) > held:  # The function has kept the array, so the next call gets another.
-                x = mirrored(x.copy())
+                x = self._mirrored(packed, x)
             try:  # The usual answers take a quick way.
                 if objectives == 1:
                     answer[0] = value
@@ -201,29 +222,7 @@ class Function(Problem):
                         return
             except (TypeError, ValueError, OverflowError):
                 pass
-            try:
-                store(value, answer)
-            except WrongAnswer as error:
-                error.args = (f"{_name(called)} returned {brief(value)} for {self._shown(x)}; {error}",)
-                raise
+            if extras := callee.store(value, x, answer):
+                hand_over(extras)
 
         return ask
-
-    def _failure(
-        self, function: Any, arguments: tuple, keywords: Table, x: np.ndarray, error: BaseException
-    ) -> RunError:
-        if is_jitted(function):  # Compiled code leaves no traceback, but its source does.
-            try:
-                function.py_func(*arguments, **keywords)
-            except Exception as again:
-                error = again
-        what = "called sys.exit" if isinstance(error, SystemExit) else "failed"
-        return RunError(f"{_name(function)} {what} on {self._shown(x)}:\n{own_traceback(error)}")
-
-    def _shown(self, x: np.ndarray) -> str:
-        text = self.genome().encoding().format(x if self.domain.names else x[:10_000])
-        return f"the solution {text[:200_000]}{'…' if len(x) > 10_000 else ''}"
-
-
-def _name(function: Code) -> str:
-    return getattr(function, "__name__", type(function).__name__)

@@ -15,10 +15,12 @@ from skerry.inputs.errors import InputError, brief
 from skerry.inputs.spaces import Space, Variable
 from skerry.kernels.complaints import numba_complaint
 from skerry.kernels.internals import COMPILE_ERRORS, has_signature
+from skerry.problems.user.answers import RESERVED, extras_of, hand_over, is_misspelt
 from skerry.problems.values import is_rounded, is_unfit, unwrapped
 
 INTEGERS, FLOATS = types.CPointer(types.int64), types.CPointer(types.float64)
 _entries: dict[tuple, Any] = {}
+NUMBERS = (types.Number, types.Boolean, types.Array, types.UniTuple)
 
 
 class Form(NamedTuple):
@@ -26,6 +28,7 @@ class Form(NamedTuple):
 
     incremental: bool
     dynamic: bool
+    seeded: bool
     objectives: int
 
 
@@ -34,7 +37,10 @@ class Source(str):
 
 
 def entry_point(function: Any, parameters: Mapping[str, Any], form: Form, space: Space | None) -> int:
-    """The address of `succeeded = f(n, x, flips, question, answer)`. Parameters become constants."""
+    """The address of `succeeded = f(n, x, flips, question, answer)`. Parameters become constants.
+
+    The question holds the number of flips, the generation, the seed, and whether other numbers are wanted.
+    """
     constants: list[object] = []
 
     def constant(name: str, value: object) -> Source:
@@ -52,6 +58,7 @@ def entry_point(function: Any, parameters: Mapping[str, Any], form: Form, space:
         given = ["x" if has_signature(function) else "read_only(x)"]
     given += ["numba.carray(flips, max(question[0], 0))", "answer[0]"] * form.incremental
     given += ["question[1]"] * form.dynamic
+    named |= {"seed": Source("question[2]")} if form.seeded else {}
     bound = inspect.signature(function.py_func).bind(*map(Source, given), **named, **parameters)
     bound.apply_defaults()
     arguments = ", ".join(
@@ -62,7 +69,13 @@ def entry_point(function: Any, parameters: Mapping[str, Any], form: Form, space:
         try:
             _entries[key] = _compile(function, arguments, constants, form.objectives, bool(space))
         except COMPILE_ERRORS as error:
-            taken = "its variables" if named else "an array" if space else "a read-only int64 array"
+            taken = (
+                "its variables"
+                if space and space.names
+                else "an array"
+                if space
+                else "a read-only int64 array"
+            )
             wanted = "one number" if form.objectives == 1 else f"{form.objectives} numbers"
             raise InputError(
                 f"numba cannot compile {function.__name__} to take {taken} and return {wanted}: "
@@ -125,7 +138,7 @@ def _store_by_type(returned, answer, store_values):  # type: ignore[no-untyped-d
 
         def of_dict(returned, answer, store_values):  # type: ignore[no-untyped-def]
             for key in returned:
-                if key != "constraints" and key.strip().lower() in ("constraint", "constraints"):
+                if is_misspelt(key):
                     return False
             fit = "constraints" not in returned or _store_violation(returned["constraints"], answer)
             return fit and store_values(returned["value"], answer)
@@ -137,9 +150,44 @@ def _store_by_type(returned, answer, store_values):  # type: ignore[no-untyped-d
         return lambda returned, answer, store_values: (
             _store_violation(returned["constraints"], answer) and store_values(returned["value"], answer)
         )
-    if any(key.strip().lower() in ("constraint", "constraints") for key in returned.fields):
+    if any(map(is_misspelt, returned.fields)):
         raise TypeError('the key for constraints must be spelt "constraints"')
     return lambda returned, answer, store_values: store_values(returned["value"], answer)
+
+
+def _note(key: str, given: Any) -> None:
+    hand_over(extras_of({key: given}))
+
+
+@numba.njit
+def _note_in_python(key: str, given: Any) -> None:
+    with numba.objmode():
+        _note(key, given)
+
+
+def _note_extras(returned: Any) -> None:
+    raise NotImplementedError
+
+
+@overload(_note_extras)
+def _note_extras_by_type(returned):  # type: ignore[no-untyped-def]
+    if isinstance(returned, types.DictType):
+
+        def of_dict(returned):  # type: ignore[no-untyped-def]
+            for key in returned:
+                if key not in RESERVED:
+                    _note_in_python(key, returned[key])
+
+        return of_dict
+    fields = (
+        zip(returned.fields, returned.types, strict=True)
+        if isinstance(returned, types.LiteralStrKeyDict)
+        else ()
+    )
+    keys = [key for key, kind in fields if isinstance(types.unliteral(kind), NUMBERS) and key not in RESERVED]
+    names = {f"key_{i}": key for i, key in enumerate(keys)}
+    notes = "".join(f"note({name}, returned[{name}]), " for name in names)
+    return eval(f"lambda returned: ({notes})", names | {"note": _note_in_python})
 
 
 @register_jitable
@@ -186,7 +234,10 @@ def _compile(function: Any, arguments: str, constants: list[object], objectives:
     @numba.njit
     def attempt(n: int, numbers: Any, flips: Any, question: Any, pointer: Any) -> bool:
         answer = numba.carray(pointer, objectives + 1)
-        return _store(call(numba.carray(numbers, n), flips, question, answer), answer, store_values)
+        returned = call(numba.carray(numbers, n), flips, question, answer)
+        if question[3]:
+            _note_extras(returned)
+        return _store(returned, answer, store_values)
 
     @numba.cfunc(types.int64(types.int64, FLOATS if is_vector else INTEGERS, INTEGERS, INTEGERS, FLOATS))
     def entry(n: int, numbers: Any, flips: Any, question: Any, answer: Any) -> int:

@@ -4,6 +4,7 @@ Doing this here is several times faster than leaving it to HDF5, and lets rows m
 being unpacked. In a shuffled chunk, row i of the matrix holds byte i of all the table's rows.
 """
 
+import functools
 from collections.abc import Iterator
 
 import h5py
@@ -101,16 +102,20 @@ class Table:
 
 
 class Appender:
-    """A new table that grows."""
+    """A new table that grows. An optional one is left out unless it gets rows."""
 
-    def __init__(self, file: h5py.File, name: str, dtype: np.dtype) -> None:
-        self._chunk_rows = CHUNK_BYTES // dtype.itemsize
-        self._dataset = file.create_dataset(
-            name, (0,), dtype, maxshape=(None,), chunks=(self._chunk_rows,), **SEALING
+    def __init__(self, file: h5py.File, name: str, dtype: np.dtype, optional: bool = False) -> None:
+        self._chunk_rows, self._optional = CHUNK_BYTES // dtype.itemsize, optional
+        self._create = functools.partial(
+            file.create_dataset, name, (0,), dtype, maxshape=(None,), chunks=(self._chunk_rows,), **SEALING
         )
         self.length = 0
         self._chunk = np.empty((dtype.itemsize, self._chunk_rows), np.uint8)
         self._room = 0
+
+    @functools.cached_property
+    def _dataset(self) -> h5py.Dataset:
+        return self._create()
 
     def extend(self, rows: np.ndarray) -> None:
         self._extend(_shuffle(rows))
@@ -132,7 +137,8 @@ class Appender:
         if filled := self.length % self._chunk_rows:
             self._chunk[:, filled:] = 0
             self._flush(self.length - filled)
-        self._dataset.resize(self.length, axis=0)
+        if self.length or not self._optional:
+            self._dataset.resize(self.length, axis=0)
 
     def _extend(self, shuffled: np.ndarray) -> None:
         while shuffled.size:

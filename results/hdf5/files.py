@@ -19,6 +19,16 @@ def parts_folder(output: Path) -> Path:
     return output.with_name(f"{output.name}.parts")
 
 
+def scratch_folder(output: Path) -> Path:
+    """Where the calls of a program run."""
+    return parts_folder(output) / "scratch"
+
+
+def failures_folder(output: Path) -> Path:
+    """Where their folders are kept if they fail."""
+    return output.with_name(f"{output.name}.failed")
+
+
 def check_output(output: Path) -> None:
     """Refuse a path that no file can be written to."""
     with os_errors_as(InputError, output):

@@ -5,21 +5,23 @@ import itertools
 import uuid
 from collections import defaultdict
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import h5py
 import numpy as np
 
-from skerry.results.batches import Tables, join
+from skerry.results.batches import Tables, join, take
 from skerry.results.hdf5.files import creating, open_file, parts_folder
 from skerry.results.header import Header
-from skerry.results.layout import FORMAT
+from skerry.results.layout import DTYPES, FORMAT
 
 # Deflate has a checksum that, unlike Fletcher's, does not pass a stretch of zeros. Level 0 only adds that.
 FILTERS = {"compression": "gzip", "compression_opts": 0}
-OWNERS = {"trajectories": "island", "migrations": "target"}  # The column that says whose row it is.
+# For each log, the column that says whose row it is.
+OWNERS = {"trajectories": "island", "migrations": "target", "evaluations": "island", "costs": "island"}
+LOGS = (*OWNERS, "evaluation_solutions", "evaluation_notes")
 
 
 class Position(NamedTuple):
@@ -40,6 +42,28 @@ class Snapshot:
     state: Tables  # Every field of the islands by name, with the islands along the first axis.
     rows: Tables  # What they have logged.
 
+    def part(self, islands: range) -> "Snapshot":
+        first, rows = self.position.first_island, dict(self.rows)
+        for name, owner in OWNERS.items():
+            owners = rows[name][owner]
+            take(rows, name, np.flatnonzero((islands.start <= owners) & (owners < islands.stop)))
+        state = {
+            name: each[islands.start - first : islands.stop - first] for name, each in self.state.items()
+        }
+        position = self.position._replace(first_island=islands.start, end_island=islands.stop)
+        return replace(self, position=position, state=state, rows=rows)
+
+    @classmethod
+    def joined(cls, parts: list["Snapshot"]) -> "Snapshot":
+        """The islands of each part must follow those of the one before."""
+        first = parts[0]
+        if len(parts) == 1:
+            return first
+        state = {name: np.concatenate([each.state[name] for each in parts]) for name in first.state}
+        rows = {name: join([each.rows[name] for each in parts]) for name in LOGS}
+        position = first.position._replace(end_island=parts[-1].position.end_island)
+        return replace(first, position=position, state=state, rows=rows)
+
 
 class SnapshotWriter:
     """Keeps a rank's last two snapshots: another rank of the run may not have finished the latest."""
@@ -48,18 +72,19 @@ class SnapshotWriter:
         self._folder, self._identity = parts_folder(output), header.identity
         self._written: list[Path] = []
 
-    def save(self, snapshot: Snapshot) -> None:
+    def save(self, snapshot: Snapshot) -> Path:
         path = self._folder / f"{self._identity}-{uuid.uuid4().hex}.state"
         with creating(path, self._folder) as file:
             file.attrs.update(snapshot.position._asdict(), seconds=snapshot.seconds, format_version=FORMAT)
             file.attrs["state_version"] = snapshot.version
-            logs = {name: snapshot.rows[name] for name in OWNERS}
+            logs = {name: snapshot.rows[name] for name in LOGS if len(snapshot.rows[name])}
             for group, tables in (("state", snapshot.state), ("rows", logs)):
                 for name, values in tables.items():
                     file.create_dataset(f"{group}/{name}", data=values, **(FILTERS if values.size else {}))
         self._written.append(path)
         if len(self._written) > 2:
             self._written.pop(0).unlink(missing_ok=True)
+        return path
 
 
 def latest_snapshots(output: Path, header: Header) -> dict[tuple[int, int], list[Path]]:
@@ -95,26 +120,20 @@ def read_outline(path: Path) -> tuple[int, Tables]:
 
 def read_snapshot(paths: list[Path], islands: range) -> Snapshot:
     """Some islands of a run, from the files that hold all of them."""
-    state, logs = defaultdict(list), defaultdict(list)
+    parts = []
     for path in paths:
         with open_file(path) as file:
-            position = _position(file)
-            seconds, version, first = float(file.attrs["seconds"]), _version(file), position.first_island
-            start, stop = max(islands.start, first), min(islands.stop, position.end_island)
-            if start >= stop:
-                continue
-            for name, values in file["state"].items():
-                state[name].append(values[start - first : stop - first])
-            for name, owner in OWNERS.items():
-                rows = file["rows"][name][:]
-                logs[name].append(rows[(start <= rows[owner]) & (rows[owner] < stop)])
-    return Snapshot(
-        position._replace(first_island=islands.start, end_island=islands.stop),
-        seconds,
-        version,
-        {name: np.concatenate(each) for name, each in state.items()},
-        {name: join(each) for name, each in logs.items()},
-    )
+            position, stored = _position(file), file.get("rows", {})
+            wanted = range(max(islands.start, position.first_island), min(islands.stop, position.end_island))
+            if wanted:
+                state = {name: values[:] for name, values in file["state"].items()}
+                rows = {
+                    name: stored[name][:] if name in stored else np.zeros(0, DTYPES[name]) for name in LOGS
+                }
+                parts.append(
+                    Snapshot(position, float(file.attrs["seconds"]), _version(file), state, rows).part(wanted)
+                )
+    return Snapshot.joined(parts)
 
 
 def _position(file: h5py.File) -> Position:

@@ -94,10 +94,9 @@ def _new_result(path: Path, drafts: Path, header: Header) -> Iterator[BatchWrite
         writer = BatchWriter(file)
         yield writer
         writer.close()
-        for name, columns in COLUMNS.items():
-            file[name].attrs.update({f"{each.name}_unit": each.unit for each in columns})
-        for name, note in NOTES.items():
-            file[name].attrs["note"] = note
+        for name in filter(file.__contains__, DTYPES):
+            file[name].attrs.update({f"{each.name}_unit": each.unit for each in COLUMNS.get(name, ())})
+            file[name].attrs.update({"note": NOTES[name]} if name in NOTES else {})
 
 
 def _stretches(moves: Iterable[Move]) -> Iterator[list[Move]]:

@@ -7,7 +7,6 @@ from skerry.kernels import Many, Struct, copy, packed_size
 from skerry.problems.genomes.solution import Solution
 from skerry.problems.problem import Problem
 
-LEAST_BYTES = 1 << 20
 LEAST_GENERATIONS = 16
 
 
@@ -17,7 +16,7 @@ class Entry(Struct):
         self.notes = problem.genome().notes
 
 
-class Journal(Struct):
+class Replay(Struct):
     """Each of a rank's `islands` has `room` entries, in the order of its calls."""
 
     def __init__(self, problem: Problem, islands: range, room: int) -> None:
@@ -51,9 +50,9 @@ class Journal(Struct):
         return self.entries[index * self.room + self.used[index] - 1]
 
 
-def generations_in_journal(problem: Problem, calls: int) -> int:
+def generations_to_replay(problem: Problem, calls: int, nbytes: int) -> int:
     """How long a stretch may be, if all islands together make so many calls in a generation.
 
     Turning to another island costs O(n), so longer solutions get longer stretches.
     """
-    return max(LEAST_GENERATIONS, max(LEAST_BYTES, 32 * problem.n) // (calls * packed_size(Entry(problem))))
+    return max(LEAST_GENERATIONS, max(nbytes, 32 * problem.n) // (calls * packed_size(Entry(problem))))

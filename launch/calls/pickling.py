@@ -6,20 +6,17 @@ import pickle
 import sys
 from operator import itemgetter
 from types import FunctionType, ModuleType
-from typing import TYPE_CHECKING
+from typing import Any
 
 import cloudpickle
 
 from skerry.inputs.errors import InputError
 from skerry.inputs.keys import Code
 
-if TYPE_CHECKING:
-    from skerry.launch.execution.job import Job
-
 CachedFunction = type(functools.cache(print))
 
 
-def pickled(job: "Job") -> bytes:
+def pickled(job: object) -> bytes:
     stream = io.BytesIO()
     try:
         pickler = _Pickler(stream)
@@ -30,7 +27,7 @@ def pickled(job: "Job") -> bytes:
     return stream.getvalue()
 
 
-def unpickled(data: bytes) -> "Job":
+def unpickled(data: bytes) -> Any:
     """The job. What it uses of the script becomes this process's `__main__`, where a pool looks for it."""
     unpickler, script = pickle.Unpickler(io.BytesIO(data)), ModuleType("__main__")
     try:
@@ -44,8 +41,8 @@ def unpickled(data: bytes) -> "Job":
 
 def _refusal(error: BaseException) -> InputError:
     return InputError(
-        f"the experiment cannot be sent to other ranks ({type(error).__name__}: {error}); put your code "
-        'and what it uses in a file, which each rank runs, and name it as "file.py:name"'
+        f"the experiment cannot be sent to other processes ({type(error).__name__}: {error}); put your code "
+        'and what it uses in a file, which each of them runs, and name it as "file.py:name"'
     )
 
 

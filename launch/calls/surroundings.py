@@ -4,7 +4,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from skerry.launch.execution.threads import limited_threads
+from skerry.launch.calls.threads import limited_threads
 from skerry.launch.mpi.environment import launcher_hidden
 
 # The changes concern the whole process, so the first to enter makes them, and the last undoes them.

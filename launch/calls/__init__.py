@@ -1,0 +1,1 @@
+"""Making the calls of a user's function: where, in which surroundings, and never twice."""

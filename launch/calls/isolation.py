@@ -1,0 +1,155 @@
+"""A rank's end of its worker: a process that can crash, or be ended, without harm to the rank."""
+
+import contextlib
+import multiprocessing
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection, wait
+from multiprocessing.reduction import send_handle
+from typing import Any
+
+from skerry.inputs.errors import CallFailed, InputError, JobError, ending
+from skerry.launch.calls import keeper
+from skerry.launch.calls.pickling import pickled
+from skerry.launch.calls.worker import Ask, Load
+from skerry.launch.mpi.environment import NUMBERING
+from skerry.launch.planning.experiment import Design
+from skerry.launch.streams import reserve_descriptors
+from skerry.launch.variables import hash_seed
+from skerry.problems.user.calling import Answers, Callee, Questions
+from skerry.results.equivalence import changed_names
+from skerry.results.header import Header
+
+# Does what else a rank has to do while it waits, and returns the seconds until it should be called again.
+Meanwhile = Callable[[], float]
+EXIT_SECONDS = 2.0  # For an idle worker to flush its files and end by itself.
+
+
+class WorkerEnded(Exception):
+    """Its text says how."""
+
+
+class Isolation:
+    def __init__(self, design: Design, header: Header) -> None:
+        self._design, self._header = design, header
+        self._process: subprocess.Popen[bytes] | None = None
+        self._worker: Connection | None = None
+        self._loaded: set[int] = set()
+        self._pending: Load | Ask | None = None
+
+    def prepare(self, number: int, patience: float = 0) -> bool:
+        """Whether a configuration's function is ready. If not, it is being loaded."""
+        if self._worker and not self._pending and self._keeper.poll():
+            self._dismiss()  # It has died between two calls, which is not the next one's fault.
+        if number not in self._loaded:
+            if not self._pending:
+                self._send(Load(number, self._header.configurations[number].objectives))
+            if self._has_reply(patience):
+                self._check_loaded()
+        return number in self._loaded
+
+    def answer(
+        self, number: int, callee: Callee, questions: Questions, timeout: float | None, meanwhile: Meanwhile
+    ) -> tuple[Answers, float]:
+        """The function must be prepared. Returns the seconds of the call too."""
+        self._send(Ask(number, questions))
+        deadline = time.monotonic() + (timeout or float("inf"))
+        while not self._has_reply(0) and not self._has_reply(
+            max(min(meanwhile(), deadline - time.monotonic()), 0)
+        ):
+            if time.monotonic() >= deadline:
+                self._dismiss()
+                subject = callee.subject(questions.solutions)
+                raise CallFailed(
+                    f"{callee.name} passed its time-out of {timeout:g} s on {subject}", "timeout"
+                )
+        try:
+            return self._reply()
+        except WorkerEnded as how:
+            subject = callee.subject(questions.solutions)
+            raise CallFailed(f"the process of {callee.name} {how} on {subject}", "crash") from None
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.close()
+            self._keeper.poll(0 if self._pending else EXIT_SECONDS)
+        if self._process:
+            self._keeper.close()
+            self._process.wait()
+        self._process = self._worker = self._pending = None
+
+    def _check_loaded(self) -> None:
+        assert self._pending
+        number = self._pending.configuration
+        try:
+            reach = self._reply()
+        except WorkerEnded as how:
+            raise JobError(f"the process for your function {how} while it loaded your code") from None
+        for key, planned in self._header.configurations[number].reach.items():
+            if names := changed_names(planned, reach.get(key, {})):
+                raise InputError(
+                    f"{key} is not the same in the process that evaluation.timeout and on_error call it in, "
+                    f"which runs your code afresh and differs in {', '.join(names[:4])}. Seed what it draws "
+                    "at random, reload a module that you have edited, and pass a value that you set as one "
+                    "of `parameters`"
+                )
+        self._loaded.add(number)
+
+    def _send(self, request: Load | Ask) -> None:
+        if not self._process:
+            self._start_keeper()
+        if not self._worker:
+            self._worker, theirs = multiprocessing.Pipe()
+            with theirs, contextlib.suppress(ConnectionError):
+                send_handle(self._keeper, theirs.fileno(), 0)
+        self._pending = request
+        with contextlib.suppress(ConnectionError):  # The keeper will tell why.
+            self._worker.send(request)
+
+    def _has_reply(self, patience: float) -> bool:
+        assert self._worker
+        return bool(wait([self._worker, self._keeper], patience))
+
+    def _reply(self) -> Any:
+        assert self._worker
+        self._pending = None
+        try:
+            reply = self._worker.recv()  # If it has died, the keeper has ended all that could hold this open.
+        except (EOFError, OSError):
+            raise WorkerEnded(ending(self._dismiss())) from None
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
+
+    def _dismiss(self) -> int:
+        """End the worker's whole tree of processes. Returns the worker's return code."""
+        assert self._worker
+        with self._worker:
+            self._worker, self._pending, self._loaded = None, None, set()
+            try:
+                self._keeper.send(None)
+                return self._keeper.recv()
+            except (EOFError, OSError):
+                raise JobError("the process that looks after your function's process was killed") from None
+
+    def _start_keeper(self) -> None:
+        reserve_descriptors()
+        numbering = {name: value for name, value in os.environ.items() if NUMBERING.fullmatch(name)}
+        variables = {name: value for name, value in os.environ.items() if name not in numbering}
+        payload = pickle.dumps((sys.path, sys.argv, numbering, pickled(self._design)))
+        self._keeper, theirs = multiprocessing.Pipe()
+        with theirs, tempfile.TemporaryFile() as stdin:
+            stdin.write(payload)
+            stdin.seek(0)
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", keeper.__name__, str(theirs.fileno()), str(os.getpid())],
+                stdin=stdin,
+                pass_fds=[theirs.fileno()],
+                env=variables | hash_seed(),
+                start_new_session=True,  # A signal for the rank's group must leave it to clear up.
+            )
