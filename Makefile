@@ -34,7 +34,7 @@ test-openmpi: $(OPENMPI)/installed
 	$(OPENMPI)/bin/mpiexec --oversubscribe -n 4 $(OPENMPI)/bin/pytest -q --with-mpi -p no:cacheprovider \
 		tests/ranks -k "$(ONLY)"
 	$(OPENMPI)/bin/pytest -q tests/launch/cli/test_commands.py tests/launch/test_mpi.py \
-		tests/launch/execution/test_surroundings.py tests/cluster/test_two_libraries.py \
+		tests/launch/calls/test_surroundings.py tests/cluster/test_two_libraries.py \
 		-k "not (alone and commands) and not other_commands and not needs_force and not cold_cache"
 
 # These two need root, for namespaces.

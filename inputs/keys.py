@@ -181,7 +181,7 @@ class Section:
         for key in keys_of(part):
             if arguments[key.parameter] is None and key.parameter not in supplied:
                 self.resolved[key.name] = getattr(built, key.parameter, None)
-            elif isinstance(arguments[key.parameter], Path):
+            elif isinstance(arguments[key.parameter], Path) and key.parameter not in supplied:
                 self.sources[key.name] = Source(file_hash(arguments[key.parameter]))
             elif key.name in self.given and key.name not in self.sources and key.parameter not in supplied:
                 self._note_source(key.name, self.given[key.name])

@@ -162,7 +162,7 @@ NOTES = {
     + THINNING.format("improvements"),
     "migrations": "the immigrants that an island kept for its survival step; "
     + THINNING.format("migrations"),
-    "evaluations": "all calls with log.evaluations or evaluation.cache, and else the slow and the failed ones",
+    "evaluations": "all calls with log.evaluations or evaluation.cache, else the slow and the failed ones",
     "evaluation_notes": "JSON: the other numbers that a call returned, or the message of its failure",
     "ending_states": "numpy's npz: a long run's islands before its last generation, for a larger budget",
     **dict.fromkeys(SOLUTIONS.values(), ENCODING),

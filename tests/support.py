@@ -1,9 +1,11 @@
 """What several test files share."""
 
+import contextlib
 import io
 import json
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -125,3 +127,22 @@ def assert_distribution(samples, weights):
     assert counts.keys() <= weights.keys(), f"impossible outcomes: {counts.keys() - weights.keys()}"
     tests = (stats.binomtest(counts[key], len(samples), min(1, w / total)) for key, w in weights.items())
     assert min(test.pvalue for test in tests) > FALSE_ALARM / len(weights), (counts, weights)
+
+
+def until(condition, seconds=150, step=0.1):
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(step)
+    return value
+
+
+def processes_with(mark):
+    """The living processes that have inherited this value of the variable MARK."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if f"MARK={mark}".encode() in (process / "environ").read_bytes().split(b"\0"):
+                found.append(int(process.name))
+    return found

@@ -38,7 +38,7 @@ class Activity:
 
     @classmethod
     def of(cls, result: Result) -> "Activity":
-        counts, examples = defaultdict[int, CallCount](CallCount), {}
+        counts, examples = defaultdict[int, CallCount](CallCount), dict[str, str]()
         if any(each.makes_calls for each in result.configurations):
             for batch in result.batches(["runs", "costs"]):
                 runs, costs = batch.tables["runs"], batch.tables["costs"]

@@ -48,11 +48,8 @@ def continued(old: Result, new: Header, numbers: list[int], accept_changes: bool
     """The new header under the names by which checkpoints know the old one and its configurations."""
     configurations, names = list(new.configurations), Counter(each.identity for each in old.configurations)
     for stored, number in zip(old.configurations, numbers, strict=True):
-        found = (
-            differences(replace(stored, labels=(own := configurations[number]).labels), own, BUDGETS)
-            if accept_changes
-            else []
-        )
+        own = configurations[number]
+        found = differences(replace(stored, labels=own.labels), own, BUDGETS) if accept_changes else []
         # Variants with the same settings have one name, which they can keep only while they stay alike.
         has_parted = names[stored.identity] > 1 and (found or has_grown(stored, own))
         changes = [f"{each} (accepted on {date.today()})" for each in found]

@@ -3,16 +3,6 @@
 import contextlib
 import os
 import subprocess
-import time
-
-
-def until(condition, seconds=150):
-    """The first true value of `condition`."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.1)
-    return value
 
 
 class Host(contextlib.ExitStack):

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-from hosts import Host, until
-from support import BIN, ROOT, all_exports, write_toml
+from hosts import Host
+from support import BIN, ROOT, all_exports, until, write_toml
 
 from skerry.launch import run
 from skerry.results import load

@@ -2,13 +2,15 @@
 
 import os
 import re
+import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
-from hosts import Host, until
+from hosts import Host
+from kills import kill_again_and_again
 from probe import EXPECTED, write_probe, written_facts
-from support import BIN, all_exports, write_toml
+from support import BIN, all_exports, until, write_toml
 
 from skerry.launch import run
 from skerry.results import load
@@ -190,3 +192,41 @@ def test_a_task_farm(slurm, folder, plugin):
     assert slurm.run(*srun, line, cwd=folder, status=2).stderr.count("--alone") == 1
     slurm.run(*srun, f"{line} --alone", cwd=folder)
     assert [load(folder / f"{seed}.h5").seed for seed in range(2)] == [0, 1]
+
+
+def test_thirty_kills(slurm, tmp_path, monkeypatch):
+    def start(arguments, variables):
+        srun = ["srun", "-n", 3, "--mpi=pmi2", "--kill-on-bad-exit", BIN / "skerry", *arguments]
+        return subprocess.Popen(slurm.command(srun, tmp_path), env=slurm.environment | variables)
+
+    kill_again_and_again(tmp_path, start, 30, monkeypatch)
+
+
+@pytest.mark.parametrize("launcher", [SRUN, MPIRUN], ids=["srun", "mpirun"])
+def test_a_job_is_requeued_amid_calls_of_an_hour(slurm, folder, launcher):
+    """Of a run's six calls, three hang until the job has been started again."""
+    program = (
+        'echo "$1" >> "$2/begun"; [ -e "$2/again" ] || [ $(wc -l < "$2/begun") -le 3 ] || sleep 3600; echo 1'
+    )
+    problem = {
+        "name": "command",
+        "n": 9,
+        "seeded": True,
+        "command": ["sh", "-c", program, "-", "{seed}", "{folder}"],
+    }
+    tables = {"algorithm": {"mu": 6}, "stop": {"generations": 0}, "evaluation": {"on_error": "worst"}}
+    write_toml(folder / "e.toml", {"problem": problem, **tables})
+    (job,) = submit(slurm, folder, "--ranks=2", *launcher)
+    until(lambda: (folder / "begun").exists() and len(load(folder / "out.h5").table("evaluations")) >= 2)
+    until(
+        lambda: (
+            len((folder / "begun").read_text().split())
+            == len(load(folder / "out.h5").table("evaluations")) + 2
+        )
+    )
+    finished = load(folder / "out.h5").table("evaluations")["seed"]
+    (folder / "again").touch()
+    slurm.run("scancel", "--batch", "--signal=USR1", job)
+    assert outcome(slurm, job) == ("COMPLETED", 1)
+    assert load(folder / "out.h5").table("evaluations")["value"].tolist() == [1] * 6
+    assert all((folder / "begun").read_text().split().count(str(seed)) == 1 for seed in finished)

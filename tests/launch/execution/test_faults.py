@@ -26,7 +26,7 @@ RUN = ["run", "e.toml", "-o", "out.h5", "--resume"]
 # A job in which some ranks kill themselves: at a moment of their work, or amid the writes of a file.
 DOOMED = """
 import itertools, os, signal, sys, threading, traceback
-from skerry.launch.execution import rank
+from skerry.launch.execution import rank, runner
 from skerry.launch import run
 from skerry.launch.mpi.environment import announced_rank
 from skerry.results.hdf5 import files
@@ -45,7 +45,7 @@ if victims >> announced_rank() & 1 and phase == "work":
 elif victims >> announced_rank() & 1:
     doom(files._Draft, "write", lambda: phase in [frame.name for frame in traceback.extract_stack()], kill)
 if phase != "merge_shards":
-    rank.PAUSE_SECONDS = 1e-9
+    runner.PAUSE_SECONDS = 1e-9
 every = 0.002 if phase == "checkpoint" else 0.03
 run("e.toml", "out.h5", resume=True, checkpoint_every=every, ranks_per_run=per_run, quiet=True)
 """

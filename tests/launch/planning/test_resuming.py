@@ -13,7 +13,7 @@ from support import all_exports, skerry, write_toml
 
 from skerry.inputs.errors import InputError
 from skerry.launch import run, signals
-from skerry.launch.execution import rank
+from skerry.launch.execution import rank, runner
 from skerry.launch.planning import resuming
 from skerry.results import Result, load, merge
 from skerry.results.writing.snapshots import latest_snapshots
@@ -54,11 +54,11 @@ def interrupt(monkeypatch):
     def attempt(experiment, output, pauses=25):
         listen, count = rank.Rank._listen, itertools.count()
         with monkeypatch.context() as patch:
-            patch.setattr(rank, "PAUSE_SECONDS", 1e-9)
+            patch.setattr(runner, "PAUSE_SECONDS", 1e-9)
             patch.setattr(
                 rank.Rank,
                 "_listen",
-                lambda self: (next(count) == pauses and signals.requested.set(), listen(self)),
+                lambda self: (next(count) == pauses and signals.requested.set(), listen(self))[1],
             )
             try:
                 return not run(experiment, output, resume=True, quiet=True)
