@@ -39,13 +39,18 @@ def finished(result: Result) -> dict[int, Row]:
     return {numbers[id(row.configuration)]: row for row in summary_of(result).rows}
 
 
-def _fitting(result: Result, wanted: Wanted, fits: Callable[[Row], object], need: str) -> dict[int, Row]:
-    """The wanted configurations that have what a plot needs."""
-    rows, known = finished(result), range(len(result.configurations))
-    numbers = known if wanted is None else wanted
-    for number in numbers:
+def numbers_of(result: Result, wanted: Wanted) -> Sequence[int]:
+    """Those that the user named, or else all."""
+    known = range(len(result.configurations))
+    for number in () if wanted is None else wanted:
         if number not in known:
             raise InputError(f"there is no configuration {brief(number)}; choose from 0 to {known[-1]}")
+    return known if wanted is None else wanted
+
+
+def _fitting(result: Result, wanted: Wanted, fits: Callable[[Row], object], need: str) -> dict[int, Row]:
+    """The wanted configurations that have what a plot needs."""
+    rows, numbers = finished(result), numbers_of(result, wanted)
     if not (found := {number: rows[number] for number in numbers if number in rows and fits(rows[number])}):
         raise NothingToPlot(f"{result.path.name}: this plot needs finished runs {need}")
     return found

@@ -18,25 +18,30 @@ def space_of(configuration: Configuration) -> Space:
 
 
 def shown_variables(space: Space, share: float = 1) -> dict[int, Scale]:
-    """As many as fit in this share of a figure's width, by their positions in a solution.
+    """As many as fit in this share of a figure's width, as axes side by side."""
+    shown = first_variables(space, int(share * MOST_ALIKE))
+    alike = all(scale == shown[0] for scale in shown.values())
+    return shown if alike else first_variables(space, int(share * MOST_AXES))
+
+
+def first_variables(space: Space, count: int) -> dict[int, Scale]:
+    """Up to `count`, by their positions in a solution.
 
     Arrays give up their ends first, so that a long one does not push out the variables after it.
     """
     candidates = sorted(
         (index, number)
-        for number, variable in enumerate(space.variables[:MOST_ALIKE])
-        for index in range(min(variable.count, MOST_ALIKE))
+        for number, variable in enumerate(space.variables[:count])
+        for index in range(min(variable.count, count))
     )
-    shown = [
-        (space.starts[number] + index, _scale(space.variables[number], index))
-        for index, number in candidates[: int(share * MOST_ALIKE)]
-    ]
-    alike = all(scale == shown[0][1] for _, scale in shown)
-    return dict(sorted(shown if alike else shown[: int(share * MOST_AXES)], key=lambda each: each[0]))
+    return {
+        space.starts[number] + index: _scale(space.variables[number], index)
+        for number, index in sorted((number, index) for index, number in candidates[:count])
+    }
 
 
 def omission(space: Space, shown: dict[int, Scale]) -> str:
-    """What `shown_variables` leaves out, in words."""
+    """What a choice of variables leaves out, in words."""
     if len(shown) == space.n:
         return ""
     if len(space.variables) == 1 or len(space.variables) == space.n:

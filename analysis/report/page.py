@@ -29,6 +29,7 @@ a { color: #0072b2 }
 nav { display: flex; flex-wrap: wrap; gap: .1rem 1.2rem; font-size: .9rem }
 img { display: block; width: 100%; max-width: 54rem; margin: 1.2rem 0 }
 pre { background: #f5f5f5; padding: .8rem; overflow: auto; max-height: 40rem; font-size: .85rem }
+.message { white-space: pre-wrap }
 .table { overflow: auto; max-height: 40rem; margin: 1rem 0 }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: .25rem .7rem }
@@ -49,6 +50,11 @@ def paragraph(text: str) -> str:
 
 def preformatted(text: str) -> str:
     return f"<pre>{escape(text)}</pre>"
+
+
+def message(text: str) -> str:
+    """As `preformatted`, but long lines wrap."""
+    return f'<pre class="message">{escape(text)}</pre>'
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:

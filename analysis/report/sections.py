@@ -17,6 +17,7 @@ SECTIONS: dict[str, list[Part]] = {
     "Summary": [tables.overview],
     "Outcomes": [plots.success_rates, plots.final_fitness],
     "Solutions": [plots.best_solutions, plots.distinct_optima],
+    "Calls": [plots.value_by_variable, plots.failed_calls, plots.busy_ranks],
     "Running times": [plots.running_times, plots.mean_times],
     "Scaling": [plots.scaling_with_n, tables.growth, plots.scaling_with_islands],
     "Progress": [

@@ -2,9 +2,11 @@
 
 import dataclasses
 import math
+import textwrap
 
 from skerry.analysis.plots.configurations import effort_note, finished, summary_of
 from skerry.analysis.report import page
+from skerry.analysis.statistics.calls import Activity
 from skerry.analysis.statistics.comparisons import pairwise
 from skerry.analysis.statistics.formatting import estimate, label, name_of, short_labels
 from skerry.analysis.theory.exact_values import exact_values
@@ -17,9 +19,11 @@ MOST_CHARACTERS = 100_000
 
 def overview(result: Result) -> list[str]:
     """The summary, with exact values beside the measured ones."""
-    if not (rows := finished(result)):
-        return [page.paragraph("Incomplete: no run has finished yet.")]
     summary = dataclasses.replace(summary_of(result), exponents=[])  # They have a table of their own.
+    if not result.complete:  # Runs in progress may have made calls since the summary was kept.
+        summary = dataclasses.replace(summary, activity=Activity.of(result))
+    if not (rows := finished(result)):
+        return [page.paragraph("Incomplete: no run has finished yet."), *_prose(summary.solutions())]
     exact = exact_values(result)
     columns, notes = list(zip(*summary.cells(), strict=True)), summary.notes()
     answers = [exact.of(number) for number in rows]
@@ -35,8 +39,7 @@ def overview(result: Result) -> list[str]:
             f"They were not sought for the {exact.untried:,} costliest configurations: use skerry theory."
         )
     heading, *lines = map(list, zip(*columns, strict=True))
-    best = [page.paragraph(_cut(line, 2000)) for line in summary.solutions()]
-    return [*_table(heading, lines, " ".join(notes)), *best]
+    return [*_table(heading, lines, " ".join(notes)), *_prose(summary.solutions())]
 
 
 def growth(result: Result) -> list[str]:
@@ -92,6 +95,22 @@ def experiment(result: Result) -> list[str]:
         page.table([["seed", *header.versions], [header.seed, *header.versions.values()]]),
         page.paragraph("The settings that all configurations share, with defaults and formulas resolved:"),
         page.preformatted("\n".join(common)),
+    ]
+
+
+def _prose(lines: list[str]) -> list[str]:
+    """A paragraph for each line. Indented ones, such as a traceback, keep their layout in a block."""
+    blocks: list[list[str]] = []
+    for line in (_cut(each, 2000) for each in lines):
+        if blocks and (not line.strip() or line.startswith("    ")):
+            blocks[-1].append(line)
+        else:
+            blocks.append([line])
+    return [
+        page.message(textwrap.dedent("\n".join(block)))
+        if block[0].startswith(" ")
+        else page.paragraph(block[0])
+        for block in blocks
     ]
 
 
