@@ -4,7 +4,7 @@ OPENMPI := .venv/openmpi
 PACKAGES := $(shell sed -n 's/^ *skerry\.[a-z]* = //p' setup.cfg)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test test-quick test-browser test-install test-openmpi test-slurm test-hosts lint bench install clean
+.PHONY: demo test test-quick test-browser test-install test-kills test-openmpi test-slurm test-hosts lint bench install clean
 
 demo: install
 	$(BIN)/skerry run examples/lolz.toml -o demo.h5 -n 2 --force
@@ -26,6 +26,9 @@ test-browser: install
 test-install: install
 	tests/install.sh
 
+test-kills: install
+	$(BIN)/pytest -q -s tests/cluster/test_kills.py
+
 # The wheels of two MPI libraries cannot share an environment. Open MPI must be told that root, and more
 # ranks than cores, are meant.
 test-openmpi: export OMPI_ALLOW_RUN_AS_ROOT := 1
@@ -36,6 +39,8 @@ test-openmpi: $(OPENMPI)/installed
 	$(OPENMPI)/bin/pytest -q tests/launch/cli/test_commands.py tests/launch/test_mpi.py \
 		tests/launch/calls/test_surroundings.py tests/cluster/test_two_libraries.py \
 		-k "not (alone and commands) and not other_commands and not needs_force and not cold_cache"
+	$(OPENMPI)/bin/pytest -q -s tests/cluster/test_kills.py tests/launch/calls/test_stopping.py \
+		tests/launch/execution/test_sharing.py -k "not few_kills and not progress"
 
 # These two need root, for namespaces.
 test-slurm: install

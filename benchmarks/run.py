@@ -2,6 +2,7 @@
 
 import sys
 
+import calls
 import compiling
 import core
 import families
@@ -28,6 +29,10 @@ BENCHMARKS = [
     mechanisms.clearing,
     families.families,
     functions.own_functions,
+    calls.busy_ranks,
+    calls.waiting,
+    calls.batches,
+    calls.dispatching,
     instances.instances,
     reports.reports,
     storage.storage,

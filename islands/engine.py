@@ -70,7 +70,7 @@ class Engine:
         self._buffers = {table: getattr(self.state.evolution.log, table) for table in LOG_TABLES}
         if self._makes_calls:
             self._buffers = {"evaluations": evaluator.evaluations, "costs": evaluator.costs} | self._buffers
-            self._asked, self._announced = list(leaves(evaluator.asked)), dict(leaves(evaluator))["announced"]
+            self._asked = list(leaves(evaluator.asked))
         self._columns = {table: list(leaves(buffer.rows)) for table, buffer in self._buffers.items()}
         if self._link:
             migration = self.state.migration
@@ -145,7 +145,7 @@ class Engine:
 
     def _delegate(self) -> None:
         assert self._calls
-        count = self._announced.item()
+        count = self._evaluator.announced
         self._calls.answer({name: column[:count] for name, column in self._asked})
 
     def _exchange(self) -> None:

@@ -1,6 +1,7 @@
 """Requests to stop: Ctrl-C, SIGTERM and SIGUSR1."""
 
 import contextlib
+import faulthandler
 import mmap
 import multiprocessing
 import os
@@ -76,6 +77,8 @@ def supervise(cleanup: Callable[[], None]) -> None:
     _handle(lambda number, frame: None)
     _cleanups.append(cleanup)
     _supervised.set()
+    with contextlib.suppress(OSError, ValueError, RuntimeError):  # There may be no standard error.
+        faulthandler.enable(2, all_threads=False)  # A crash in native code then names the user's line.
 
 
 def force_exit() -> None:

@@ -35,14 +35,16 @@ def _of_edition(names: list[str], edition: str) -> list[str]:
 class Catalogue:
     """Follows a result while a job adds to it. Each file's index is read once."""
 
-    def __init__(self, path: Path, header: Header) -> None:
-        self.path, self.header, self._edition = path, header, header.edition
+    def __init__(self, path: Path, header: Header, staged: Path | None = None) -> None:
+        self.path, self.header, self._edition, self._staged = path, header, header.edition, staged
         self._state: tuple[str, list[str]] | None = None  # The edition and the listing that were seen last.
         self._indexes: dict[Source, list[Part]] = {}
         self._finished: dict[int, list[list[Part]]] = {}
 
     def finished(self, configuration: int | None = None) -> list[list[Part]]:
         """The parts of each batch that has all its islands, in the order of configurations and runs."""
+        if self._staged and self._staged.exists():
+            return []
         listing = _listing(self.path)  # First, as a merge removes shards only after the edition has changed.
         state = self._current_edition(), listing
         if state != self._state:

@@ -1,5 +1,6 @@
 """Reading a result: its file, and the shards of a job that is running or was interrupted."""
 
+import contextlib
 import functools
 import os
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,7 @@ from skerry.results.calls.history import logged_calls
 from skerry.results.catalogue import Catalogue
 from skerry.results.configuration import Configuration
 from skerry.results.flat_tables import TABLES, FlatTable
-from skerry.results.hdf5.files import open_file, reading
+from skerry.results.hdf5.files import open_file, reading, staged_file
 from skerry.results.header import Header
 from skerry.results.layout import COLUMNS, DTYPES, FORMAT, SOLUTIONS
 from skerry.results.notebook import overview
@@ -27,8 +28,11 @@ if TYPE_CHECKING:
 
 
 def load(path: str | os.PathLike[str]) -> "Result":
-    """Open a result, finished or not."""
-    return Result(Path(path))
+    """Open a result, finished or not. One without a finished run gives way to a job that is to replace it."""
+    result = Result(Path(path))
+    if not (staged := result.successor()):
+        return result
+    return result if result.finished_runs else staged
 
 
 def flat_table(catalogue: Catalogue, name: str) -> FlatTable:
@@ -39,16 +43,16 @@ def flat_table(catalogue: Catalogue, name: str) -> FlatTable:
 class Result:
     """The runs of an experiment. Tables are read when asked for."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, staged: Path | None = None) -> None:
         self.path = Path(os.path.realpath(path))
         try:
-            with open_file(self.path) as file, reading(path):
+            with open_file(staged or self.path) as file, reading(path):
                 if (version := file.attrs["format_version"]) > FORMAT:
                     raise InputError(f"{path}: has format {version}, which needs a newer Skerry")
                 self.header = Header.read(file)
         except FileNotFoundError:
             raise InputError(f"{path}: no such file") from None
-        self.catalogue = Catalogue(self.path, self.header)
+        self.catalogue = Catalogue(self.path, self.header, staged)
 
     def __repr__(self) -> str:
         return f"<Result {self.path.name}: {self.finished_runs} of {self.planned_runs} runs>"
@@ -118,6 +122,15 @@ class Result:
                 f"{self.path}: its configurations differ in what they minimise or maximise; {cure}"
             )
         return fitting
+
+    def successor(self) -> "Result | None":
+        """What a job that is to replace this result has so far."""
+        with contextlib.suppress(InputError, OSError):  # It may just have been put in place.
+            if (staged := staged_file(self.path)) and (
+                other := Result(self.path, staged)
+            ).header.identity != self.header.identity:
+                return other
+        return None
 
     def configuration(self, number: int) -> Configuration:
         count = len(self.configurations)

@@ -73,10 +73,7 @@ def kill_again_and_again(folder, start, kills, monkeypatch):
         notes.touch()
         with start(ARGUMENTS, {"NOTES": str(notes), "DELAY": "0.011", "MARK": mark}) as process:
             if attempt < kills:
-                lines = 2 * rng.randrange(1, 2 * CALLS_PER_START)
-                until(
-                    lambda: notes.read_text().count("\n") >= lines or process.poll() is not None, step=0.002
-                )  # noqa: B023
+                _await_notes(notes, 2 * rng.randrange(1, 2 * CALLS_PER_START), process)
                 time.sleep(rng.uniform(0, 0.03))
                 assert process.poll() is None, "the job has ended before its kill"
                 _kill(rng, mark, process)
@@ -94,6 +91,10 @@ def kill_again_and_again(folder, start, kills, monkeypatch):
     assert all_exports(load(folder / "out.h5")) == expected
     assert not (folder / "out.h5.parts").exists()
     print(f"{kills} kills, {len(kept)} calls, {lost} killed between their last line and the journal")
+
+
+def _await_notes(notes, lines, process):
+    until(lambda: notes.read_text().count("\n") >= lines or process.poll() is not None, step=0.002)
 
 
 def _kill(rng, mark, launcher):

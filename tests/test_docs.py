@@ -8,7 +8,7 @@ import sys
 import pytest
 from support import BIN, ROOT
 
-from skerry.launch import run
+from skerry.launch import evaluate, run
 from skerry.launch.planning.catalogue import known_keys
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -51,6 +51,12 @@ def test_the_classifier_is_tuned():
     tuned, tested = map(float, re.findall(r"([\d.]+)%", printed))
     assert tuned > 97.2 and tested >= 96.5
     assert run(folder / "classifier.toml", set={"stop.evaluations": 1}, quiet=True).best.value > 0.9
+
+
+def test_the_controller_is_tuned():
+    path = ROOT / "examples/controller/controller.toml"
+    best = run(path, set={"stop.evaluations": 150}, ranks=2, quiet=True).best
+    assert best.feasible and best.value < evaluate(path, {"gain": 0.5, "reset": 5, "rate": 1})
 
 
 def test_the_manual_names_every_key():

@@ -19,7 +19,7 @@ LAYERS = {
     ),
     "skerry.results": "hdf5 reader iohanalyzer|writing",
     "skerry.analysis": "statistics theory plots report",
-    "skerry.launch": "signals|streams|variables mpi|planning execution api optimising|slurm cli start",
+    "skerry.launch": "signals|streams|variables mpi|planning calls execution api optimising|slurm cli start",
 }
 PACKAGES = LAYERS["skerry"].split()
 

@@ -2,9 +2,10 @@
 and returns a matplotlib figure; or raises `NothingToPlot` if it does not fit the experiment."""
 
 from skerry.analysis.plots.best_so_far import convergence
-from skerry.analysis.plots.call_values import value_by_variable
+from skerry.analysis.plots.calls.failures import failed_calls
+from skerry.analysis.plots.calls.ranks import busy_ranks
+from skerry.analysis.plots.calls.values import value_by_variable
 from skerry.analysis.plots.configurations import NothingToPlot
-from skerry.analysis.plots.failures import failed_calls
 from skerry.analysis.plots.fronts import pareto_fronts
 from skerry.analysis.plots.niches import distinct_optima
 from skerry.analysis.plots.outcomes import final_fitness, mean_times, running_times, success_rates
@@ -14,7 +15,6 @@ from skerry.analysis.plots.over_time import (
     front_size_over_time,
     hypervolume_over_time,
 )
-from skerry.analysis.plots.ranks import busy_ranks
 from skerry.analysis.plots.scaling import scaling_with_islands, scaling_with_n
 from skerry.analysis.plots.solutions import best_solutions
 from skerry.analysis.plots.takeover import islands_over_time

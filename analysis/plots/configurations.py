@@ -35,8 +35,7 @@ def _summary(result: Result, finished_runs: int) -> Summary:
 
 def finished(result: Result) -> dict[int, Row]:
     """The summary's rows, by the numbers of their configurations."""
-    numbers = {id(each): number for number, each in enumerate(result.configurations)}
-    return {numbers[id(row.configuration)]: row for row in summary_of(result).rows}
+    return {row.number: row for row in summary_of(result).rows}
 
 
 def numbers_of(result: Result, wanted: Wanted) -> Sequence[int]:

@@ -74,10 +74,8 @@ def _logged(row: Row) -> bool:
 
 
 def _measured_by(result: Result, wanted: Wanted, column: str, need: str) -> dict[int, Row]:
-    numbers = {id(each): number for number, each in enumerate(result.configurations)}
-
     def fits(row: Row) -> bool:
-        return _logged(row) and measure_of(result, numbers[id(row.configuration)])[0] == column
+        return _logged(row) and measure_of(result, row.number)[0] == column
 
     return choose(result, wanted, fits, need)
 

@@ -35,6 +35,7 @@ class Activity:
     counts: dict[int, CallCount]
     examples: dict[str, str]  # The first failure of each cause.
     leaders: list[Found]  # The best solution of each run in progress, best first within a configuration.
+    successor: "Activity | None"  # Of a job that is to replace the result.
 
     @classmethod
     def of(cls, result: Result) -> "Activity":
@@ -54,9 +55,10 @@ class Activity:
                     counts[int(row["configuration"])].failures[STATUSES[status]] += int(amount)
                     place = f"run {row['run']}, island {row['island']}, generation {row['generation']}"
                     examples.setdefault(STATUSES[status], f"{place}: {calls.note(first)}")
+        successor = cls.of(staged) if (staged := result.successor()) else None
         leaders = [] if result.complete else best_unfinished(result.catalogue)
         leaders.sort(key=lambda each: (each.configuration, cost_of(each, result.configurations)))
-        return cls(result.configurations, dict(sorted(counts.items())), examples, leaders)
+        return cls(result.configurations, dict(sorted(counts.items())), examples, leaders, successor)
 
     def lines(self) -> list[str]:
         changes = dict.fromkeys(text for each in self.configurations for text in each.changes)
@@ -72,6 +74,9 @@ class Activity:
             *(line for cause, text in self.examples.items() for line in _example(cause, text)),
             *_some([f"Changed on the way: {text}" for text in changes], "changes"),
         ]
+        if self.successor:
+            lines += ["A job with --force will replace this result with its first finished run."]
+            lines += [f"  {line}" for line in self.successor.lines()]
         return ["".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines]
 
     def _leader(self, found: Found) -> str:

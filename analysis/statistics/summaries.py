@@ -41,6 +41,7 @@ class Row:
     best: Found | None = None  # Only of vectors, as is the next.
     front: str = ""  # In words.
     calls: CallCount | None = None  # Only of a function or a command.
+    number: int = 0  # The configuration's.
 
     @property
     def timed(self) -> bool:
@@ -157,6 +158,7 @@ def summary(
                 best.get(index),
                 front_text(result.catalogue, index) if shows_front else "",
                 activity.counts.get(index),
+                index,
             )
         )
     return Summary(

@@ -45,7 +45,7 @@ class Output:
             with contextlib.suppress(InputError):  # Then the experiment may be that of the old result.
                 plan, self._staged = self._plan_after(staged, design, machine), staged
         if not plan and self._resume and os.path.isfile(self._path):  # noqa: PTH113 (Path's may raise)
-            plan = self._plan_after(load(self._path), design, machine)
+            plan = self._plan_after(Result(self._path), design, machine)
         plan = plan or make_plan(design, machine)
         self._check_path()
         return plan

@@ -34,7 +34,7 @@ class Progress:
 
     def show(self, done: float, status: Status | None = None) -> None:
         spent = time.monotonic() - self._began
-        if not self._start:  # Neither compiling nor earlier jobs tell of the pace.
+        if not self._start or done < self._start[1]:  # Neither compiling nor earlier jobs tell of the pace.
             self._start = spent, done
         if self._bar is not None:
             self._bar.desc, self._bar.n = self._text(done, spent, status or Status()), min(max(done, 0), 1)

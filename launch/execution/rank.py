@@ -79,6 +79,7 @@ class Rank:
                 self.saver.collect(team)
             self._runner, interrupter.seconds_in_call = None, lambda: 0.0
         team.close()
+        self.caller.model_of.cache_clear()  # A model may hold a large instance.
         return is_done
 
     def _listen(self) -> bool:

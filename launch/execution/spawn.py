@@ -48,7 +48,9 @@ def spawn(job: "Job", ranks: int) -> None:
         except (OSError, ValueError):
             if signals.requested.is_set() or returned == INTERRUPTED:
                 raise KeyboardInterrupt from None
-            raise JobError(f"the ranks ended unexpectedly ({launcher} returned {returned})") from None
+            hint = "; if your function has crashed, evaluation.on_error lets the job outlive that"
+            hint *= "problem.function" in job.design.common
+            raise JobError(f"the ranks ended unexpectedly ({launcher} returned {returned}){hint}") from None
     if kind is not None:
         raise ERRORS[kind](message)
 

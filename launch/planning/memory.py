@@ -31,7 +31,8 @@ def require_memory(model: Model, group_size: int, machine: Machine) -> None:
     routes = Routes(model.topology, group_size, group_size - 1)
     # The rank that merges the shards holds a whole run, however that was split.
     needed = Engine(model, routes, print).size + COPIES * _certain_rows(model)
-    shared = (host_memory() - COMPILER_BYTES) // machine.local_ranks - PROCESS_BYTES
+    processes = 2 if model.evaluation and model.evaluation.isolates else 1
+    shared = (host_memory() - COMPILER_BYTES) // machine.local_ranks - processes * PROCESS_BYTES
     if needed > (offered := min([shared, *(room - MAPPED_BYTES for room in _rooms_under_limits())])):
         raise InputError(f"needs {_gib(needed)} of memory per rank, but {_gib(offered)} are free; {CURE}")
 

@@ -19,6 +19,11 @@ def parts_folder(output: Path) -> Path:
     return output.with_name(f"{output.name}.parts")
 
 
+def staged_file(output: Path) -> Path | None:
+    """The header of a job that is to replace the result, and has not finished a run yet."""
+    return next(parts_folder(output).glob("*.next"), None)
+
+
 def scratch_folder(output: Path) -> Path:
     """Where the calls of a program run."""
     return parts_folder(output) / "scratch"

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from skerry.inputs.errors import InputError
+from skerry.results.calls.journal import discard_journal
 from skerry.results.equivalence import differences
 from skerry.results.hdf5.files import check_result_path
 from skerry.results.header import new_token
@@ -36,6 +37,7 @@ def merge(
         header = replace(first.header, identity=new_token(), edition=new_token())
         assemble_result(target, header, _each_run_once(found))
         discard_snapshots(target)
+        discard_journal(target)
     return load(target)
 
 

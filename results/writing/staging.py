@@ -5,7 +5,7 @@ from pathlib import Path
 
 from skerry.inputs.errors import JobError, os_errors_as
 from skerry.results.catalogue import shards
-from skerry.results.hdf5.files import parts_folder
+from skerry.results.hdf5.files import parts_folder, staged_file
 from skerry.results.header import Header
 from skerry.results.reader import Result, load
 from skerry.results.writing.writer import write_file
@@ -17,9 +17,7 @@ def stage(output: Path, header: Header) -> None:
 
 def staged_result(output: Path) -> Result | None:
     """What a job that was to replace the result has left, if it ended before its first run did."""
-    for path in parts_folder(output).glob("*.next"):
-        return load(path)
-    return None
+    return load(path) if (path := staged_file(output)) else None
 
 
 def has_runs(output: Path, staged: Header) -> bool:

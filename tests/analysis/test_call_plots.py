@@ -10,8 +10,8 @@ from support import simulate
 
 from skerry import minimize
 from skerry.analysis import plots, report
-from skerry.analysis.plots import call_samples, occupancy
-from skerry.analysis.plots.value_axis import ValueAxis
+from skerry.analysis.plots.calls import occupancy, samples
+from skerry.analysis.plots.calls.value_axis import ValueAxis
 from skerry.analysis.report import page
 from skerry.inputs.errors import InputError, JobError
 from skerry.results import load
@@ -150,7 +150,7 @@ def test_values_that_crowd_at_the_best_become_distances(sign):
 
 
 def test_a_sample_is_even_and_keeps_the_best_and_rare_failures(made_up, monkeypatch):
-    monkeypatch.setattr(call_samples, "MOST_ANSWERED", 200)
+    monkeypatch.setattr(samples, "MOST_ANSWERED", 200)
     index = np.arange(8000)
     solutions = np.column_stack([10 ** (index / 2000 - 4), index % 4 + 1, 0 * index])
     result = made_up(solutions, run=index // 4000, value=np.where(index == 1234, 1, 2), status=index == 77)

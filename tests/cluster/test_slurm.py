@@ -204,7 +204,7 @@ def test_thirty_kills(slurm, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("launcher", [SRUN, MPIRUN], ids=["srun", "mpirun"])
 def test_a_job_is_requeued_amid_calls_of_an_hour(slurm, folder, launcher):
-    """Of a run's six calls, three hang until the job has been started again."""
+    """Of a run's six calls, those after the third hang until the job has been started again."""
     program = (
         'echo "$1" >> "$2/begun"; [ -e "$2/again" ] || [ $(wc -l < "$2/begun") -le 3 ] || sleep 3600; echo 1'
     )

@@ -9,7 +9,7 @@ import pytest
 from support import all_exports, assert_distribution, exported, simulate
 
 from skerry.launch import Experiment, run
-from skerry.launch.execution import rank, saving
+from skerry.launch.execution import runner, saving
 
 ONEMAX = {"name": "onemax", "n": 70}
 RING = {"count": 5, "topology": "ring", "interval": 7}
@@ -40,7 +40,7 @@ def test_a_hit_leaves_every_island_where_a_budget_would():
 
 def test_pauses_and_batches_do_not_show(monkeypatch):
     whole = all_exports(simulate(8, problem=ONEMAX, islands=RING))
-    monkeypatch.setattr(rank, "PAUSE_SECONDS", 1e-5)
+    monkeypatch.setattr(runner, "PAUSE_SECONDS", 1e-5)
     monkeypatch.setattr(saving, "SHARD_BYTES", 0)
     assert all_exports(simulate(8, problem=ONEMAX, islands=RING)) == whole
 

@@ -20,7 +20,13 @@ SPACE = {
     "text": {"choices": AWKWARD},
     "k": {"choices": [1, True, None]},
 }
-ECHO = "import json, os, sys\nprint(json.dumps([sys.argv[1:], json.load(sys.stdin), sorted(os.listdir())]), file=open(sys.argv[1], 'a'))\nopen('own', 'x')\nprint('noise')\nprint(1)"
+ECHO = """
+import json, os, sys
+print(json.dumps([sys.argv[1:], json.load(sys.stdin), sorted(os.listdir())]), file=open(sys.argv[1], "a"))
+open("own", "x")
+print("noise")
+print(1)
+"""
 
 
 def script(folder, text, name="program"):

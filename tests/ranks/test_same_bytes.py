@@ -14,7 +14,7 @@ from skerry.launch.planning.experiment import read_design
 from skerry.results import load
 from skerry.topologies import TOPOLOGIES
 
-LAYOUTS = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 3), (4, 1), (4, 2), (4, 3), (4, 4)]
+LAYOUTS = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 3), (4, 1), (4, 2), (4, 3), (4, 4), (4, None)]
 ONEMAX = {"name": "onemax", "n": 65}
 RING = {"count": 5, "topology": "ring", "interval": 7}
 SPACE = {"x": {"low": -3, "high": 3}, "k": {"type": "integer", "low": 1, "high": 50, "log": True}}
@@ -35,6 +35,24 @@ EXPERIMENTS = {
         "islands": RING | {"group": [{"count": 2, "name": "cma-es"}, {"count": 1, "name": "ga", "mu": 3}]},
         "stop": {"target": 48},
         "sweep": {"stop.generations": [2, 60]},
+    },
+    "a function of batches, with a cache and its history": {
+        "problem": {"name": "python", "n": 9, "function": lambda x: x.sum(axis=1), "batch": True},
+        "islands": RING,
+        "stop": {"target": 9},
+        "evaluation": {"cache": True},
+        "log": {"evaluations": True},
+    },
+    "a seeded function that stagnates": {
+        "problem": {
+            "name": "python",
+            "n": 40,
+            "function": lambda x, seed: x.sum() + seed % 2,
+            "seeded": True,
+        },
+        "islands": RING,
+        "stop": {"stagnation": 20},
+        "log": {"evaluations": True},
     },
     "three objectives": {
         "problem": {

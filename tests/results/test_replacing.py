@@ -1,11 +1,14 @@
 """--force keeps the old result until the new one has a run, and no job ends well with runs missing."""
 
+import re
+
 import pytest
 from support import all_exports
 
+from skerry import summary
 from skerry.inputs.errors import InputError, JobError
 from skerry.launch import run, signals
-from skerry.launch.execution import rank, saving
+from skerry.launch.execution import runner, saving
 from skerry.results import load
 
 OLD = {"seed": 1, "runs": 20, "problem": {"name": "onemax", "n": 20}}
@@ -22,14 +25,14 @@ def interrupted(monkeypatch):
     """Starts a job, and stops it in generation 50 of a run."""
 
     def attempt(experiment, output, number, **options):
-        def share(engine, *arguments):
-            if engine.state.run == number and engine.state.now >= 50:
+        def share(self):
+            if self.team.state.run == number and self.team.state.now >= 50:
                 signals.requested.set()
             return 0.0
 
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(rank, "PAUSE_SECONDS", 1e-9)
-            patch.setattr(rank.Rank, "_share_of_run", staticmethod(share))
+            patch.setattr(runner, "PAUSE_SECONDS", 1e-9)
+            patch.setattr(runner.Runner, "share_of_run", property(share))
             run(experiment, output, quiet=True, **options)
 
     return attempt
@@ -75,6 +78,18 @@ def test_a_kill_between_the_first_shard_and_the_replacement_loses_nothing(
     assert load(out).finished_runs == 20
     assert run(NEW, out, resume=True).finished_runs == 3
     assert "2 of 3 runs (1 from a checkpoint)" in capsys.readouterr().err
+
+
+def test_a_job_that_is_to_replace_a_result_can_be_followed(out, interrupted, tmp_path):
+    interrupted(NEW | {"seed": 2}, out, 0, force=True)
+    assert re.search(
+        r"--force will replace .*\n  Best so far in run 0: 1\d\d at [01]{200}\n", str(summary(out))
+    )
+    for seed in (2, 3):
+        interrupted(NEW | {"seed": seed}, tmp_path / "new.h5", 0, force=True)
+        followed = load(tmp_path / "new.h5")
+        assert followed.seed == seed and followed.best.value == followed.best.solution.sum() > 100
+    assert run(NEW, tmp_path / "new.h5", resume=True, quiet=True).seed == 3 and followed.complete
 
 
 def test_a_share_without_runs_replaces_too(out):

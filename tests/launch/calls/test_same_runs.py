@@ -1,4 +1,4 @@
-"""However the calls are made, a run is the one that a rank gets by calling the function one solution at a time."""
+"""However the calls are made, a run is that of one rank which makes them one after another."""
 
 import numpy as np
 import pytest

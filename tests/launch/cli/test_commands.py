@@ -123,9 +123,9 @@ from skerry.launch.execution import rank
 from skerry.launch import run
 listen = rank.Rank._listen
 def fail_later(self):
-    if self.world.rank > 0 and self.done:
+    if self.world.rank > 0 and self.share.left < self.share.total:
         raise ZeroDivisionError("planted")
-    listen(self)
+    return listen(self)
 rank.Rank._listen = fail_later
 run("e.toml", "out.h5", set={"runs": 10**7}, ranks_per_run=int(sys.argv[1]))
 """

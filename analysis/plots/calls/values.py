@@ -13,11 +13,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from skerry.analysis.plots import calls, scales, style
-from skerry.analysis.plots.call_samples import MOST_FAILED, CallSample, Points
+from skerry.analysis.plots import scales, style
+from skerry.analysis.plots.calls import showing
+from skerry.analysis.plots.calls.samples import MOST_FAILED, CallSample, Points
+from skerry.analysis.plots.calls.value_axis import ValueAxis
 from skerry.analysis.plots.configurations import Wanted, spaced
 from skerry.analysis.plots.scales import Scale
-from skerry.analysis.plots.value_axis import ValueAxis
 from skerry.analysis.plots.variables import first_variables, omission, space_of
 from skerry.results import Result
 from skerry.results.calls.history import unfinished
@@ -47,10 +48,10 @@ def value_by_variable(result: Result, configurations: Wanted = None) -> Figure:
     room = COLUMNS * (3 if grids == 1 else 2 if grids <= 3 else 1)
     shown = {number: first_variables(space_of(result.configurations[number]), room) for number in numbers}
     samples = {number: CallSample(result.configurations[number], list(shown[number])) for number in numbers}
-    for number, piece in calls.calls_of(result, numbers):
+    for number, piece in showing.calls_of(result, numbers):
         samples[number].add(piece)
     samples = {number: sample for number, sample in samples.items() if sample.calls}
-    calls.require(result, samples, calls.LOGGED)
+    showing.require(result, samples, showing.LOGGED)
     heights = [
         0.9 + ROW_HEIGHT * each.configuration.objectives * _shape(len(each.columns))[0]
         for each in samples.values()
@@ -64,17 +65,17 @@ def value_by_variable(result: Result, configurations: Wanted = None) -> Figure:
         notes += _draw(figure.add_subfigure(parts[index]), sample, list(shown[number].values()))
         notes.append(omission(space_of(sample.configuration), shown[number]))
     _add_legend(figure)
-    return style.finish(figure, *dict.fromkeys(notes), calls.coverage(result, samples))
+    return style.finish(figure, *dict.fromkeys(notes), showing.coverage(result, samples))
 
 
 def _chosen(result: Result, wanted: Wanted) -> list[int]:
-    need = f"vectors, and {calls.LOGGED}"
-    numbers = calls.fitting(result, wanted, lambda each: each.space and each.logs_calls, need)
+    need = f"vectors, and {showing.LOGGED}"
+    numbers = showing.fitting(result, wanted, lambda each: each.space and each.logs_calls, need)
     if wanted is not None or len(numbers) == 1:
         return numbers
     begun = {number for number, edges in enumerate(result.catalogue.edges()) if edges}
     begun |= {number for number, _ in unfinished(result.catalogue)}
-    calls.require(result, numbers := [each for each in numbers if each in begun], need)
+    showing.require(result, numbers := [each for each in numbers if each in begun], need)
     return spaced(
         numbers, max(1, MOST_GRIDS // max(result.configurations[each].objectives for each in numbers))
     )
@@ -120,7 +121,7 @@ def _draw(part: SubFigure, sample: CallSample, variables: list[Scale]) -> list[s
     bar.set_label("number of the call in its run", fontsize=9)
     bar.set_ticks(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     bar.ax.tick_params(labelsize=8)
-    part.suptitle(calls.title(sample.configuration, _description(sample)), fontsize=10)
+    part.suptitle(showing.title(sample.configuration, _description(sample)), fontsize=10)
     return [
         *notes,
         "Integers and choices are spread sideways." * any(each.whole or each.choices for each in variables),
@@ -132,7 +133,7 @@ def _draw(part: SubFigure, sample: CallSample, variables: list[Scale]) -> list[s
 
 
 def _description(sample: CallSample) -> str:
-    text = calls.counted(sample.calls, "call") + f" in {sample.runs:,} runs" * (sample.runs > 1)
+    text = showing.counted(sample.calls, "call") + f" in {sample.runs:,} runs" * (sample.runs > 1)
     if sample.is_thinned:
         text = f"a sample of {len(sample.answered.serial) + len(sample.failed.serial):,} of {text}"
     text += f"; {sample.failures:,} failed" * (sample.failures > 0)

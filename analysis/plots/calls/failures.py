@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from skerry.analysis.plots import calls, style
+from skerry.analysis.plots import style
+from skerry.analysis.plots.calls import showing
 from skerry.analysis.plots.configurations import Wanted, spaced
 from skerry.results import Result
 from skerry.results.configuration import Configuration
@@ -51,12 +52,12 @@ class Tally:
 
 def failed_calls(result: Result, configurations: Wanted = None) -> Figure:
     """The share of the calls that failed, or their number where the others were not logged."""
-    numbers = calls.fitting(result, configurations, lambda each: each.makes_calls, NEED)
+    numbers = showing.fitting(result, configurations, lambda each: each.makes_calls, NEED)
     tallies = defaultdict[int, Tally](Tally)
-    for number, piece in calls.calls_of(result, numbers):
+    for number, piece in showing.calls_of(result, numbers):
         tallies[number].add(piece.rows)
     failing = [number for number in numbers if number in tallies and tallies[number].failures]
-    calls.require(result, failing, NEED)
+    showing.require(result, failing, NEED)
     shown = spaced(failing, MOST_PANELS) if configurations is None else failing
     figure, panels = style.new_panels(
         len(shown), "generation", "", 3.2 if len(shown) == 1 else 2.3, columns=1
@@ -77,7 +78,7 @@ def failed_calls(result: Result, configurations: Wanted = None) -> Figure:
         figure,
         "A bar counts the calls of all islands and runs.",
         *(f'"{cause}" means that {MEANINGS[cause]}.' for cause in MEANINGS if totals[STATUSES.index(cause)]),
-        calls.coverage(result, shown),
+        showing.coverage(result, shown),
         f"Calls failed in {others:,} of the others too." * (others > 0),
         "No call failed in the others."
         * (len(failing) == len(shown) < len(numbers) == len(result.configurations)),
@@ -86,11 +87,11 @@ def failed_calls(result: Result, configurations: Wanted = None) -> Figure:
 
 def _draw(axes: Axes, configuration: Configuration, tally: Tally) -> None:
     counts = tally.counts[: tally.last // tally.width + 1]
-    text = f"{calls.counted(tally.failures, 'call')} failed"
+    text = f"{showing.counted(tally.failures, 'call')} failed"
     if configuration.logs_calls:
         heights, total = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), int(counts.sum())
-        share = calls.percentage(tally.failures / total)
-        text = f"{tally.failures:,} of {calls.counted(total, 'call')} failed ({share})"
+        share = showing.percentage(tally.failures / total)
+        text = f"{tally.failures:,} of {showing.counted(total, 'call')} failed ({share})"
         axes.set_ylabel("share of calls that failed")
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     else:
@@ -108,7 +109,7 @@ def _draw(axes: Axes, configuration: Configuration, tally: Tally) -> None:
                 lefts[own], height, tally.width, bottom, align="edge", gid=STATUSES[status], **_look(status)
             )
     text += f"; a bar spans {tally.width:,} generations" * (tally.width > 1)
-    axes.set_title(calls.title(configuration, text), fontsize=10)
+    axes.set_title(showing.title(configuration, text), fontsize=10)
     axes.set_xlim(-0.5, max(lefts[-1] + tally.width, 1.5))
     axes.set_ylim(0, 1.05 * heights[:, 1:].sum(axis=1).max())
     axes.grid(axis="y", color="#e8e8e8")

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from skerry.analysis.plots import calls, scales, style
+from skerry.analysis.plots import scales, style
+from skerry.analysis.plots.calls import showing
+from skerry.analysis.plots.calls.occupancy import Occupancy, jobs_of
 from skerry.analysis.plots.configurations import Wanted
-from skerry.analysis.plots.occupancy import Occupancy, jobs_of
 from skerry.results import Result
 
 UNITS = {"days": 86400.0, "hours": 3600.0, "minutes": 60.0, "seconds": 1.0}
@@ -21,13 +22,13 @@ LABELLED = 0.11  # The share of the axis that a job's label needs.
 
 def busy_ranks(result: Result, configurations: Wanted = None) -> Figure:
     """The share of ranks that were inside a call over wall time, and with few ranks each one's."""
-    numbers = calls.fitting(result, configurations, lambda each: each.logs_calls, calls.LOGGED)
+    numbers = showing.fitting(result, configurations, lambda each: each.logs_calls, showing.LOGGED)
 
     def pieces() -> Iterator[np.ndarray]:
-        for _, piece in calls.calls_of(result, numbers):
+        for _, piece in showing.calls_of(result, numbers):
             yield from np.split(piece.rows, range(ROWS_AT_ONCE, len(piece), ROWS_AT_ONCE))
 
-    calls.require(result, jobs := jobs_of(pieces()), calls.LOGGED)
+    showing.require(result, jobs := jobs_of(pieces()), showing.LOGGED)
     occupancy = Occupancy(jobs)
     for rows in pieces():
         occupancy.add(rows)
@@ -53,7 +54,7 @@ def busy_ranks(result: Result, configurations: Wanted = None) -> Figure:
         "Outside calls, a rank starts up, runs the algorithm, or waits.",
         "A call that was cut short by the end of a job is not counted."
         * (len(jobs) > 1 or not result.complete),
-        calls.coverage(result, numbers),
+        showing.coverage(result, numbers),
         "Time spent on the others counts as idle." * (len(numbers) < len(result.configurations)),
     )
 
@@ -66,13 +67,13 @@ def _draw_share(axes: Axes, occupancy: Occupancy, unit: float) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y", color="#e8e8e8")
     fewest, most = int(occupancy.ranks.min()), int(occupancy.ranks.max())
-    who = f"{fewest:,} to " * (fewest < most) + calls.counted(most, "rank")
-    overall, later = calls.percentage(occupancy.share()), calls.percentage(occupancy.share(True))
+    who = f"{fewest:,} to " * (fewest < most) + showing.counted(most, "rank")
+    overall, later = showing.percentage(occupancy.share()), showing.percentage(occupancy.share(True))
     after = f", or {later} without start-up" * (occupancy.share(True) > occupancy.share() + 0.02)
     axes.set_title(f"{who}, inside calls for {overall} of the time (dashed){after}", fontsize=10)
     if len(occupancy.jobs) > 1:
         labels = {
-            (start + job.length / 2) / unit: f"job {number}\n{calls.counted(job.ranks, 'rank')}"
+            (start + job.length / 2) / unit: f"job {number}\n{showing.counted(job.ranks, 'rank')}"
             for number, (start, job) in enumerate(zip(occupancy.bounds, occupancy.jobs, strict=False), 1)
             if job.length >= LABELLED * occupancy.bounds[-1]
         }
