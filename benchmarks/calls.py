@@ -29,6 +29,11 @@ def sleeps(x, seed, least=0.02, most=0.2):
     return x @ x
 
 
+def sleeps_until_lucky(x, seed):
+    time.sleep(0.02)
+    return seed % 50
+
+
 def sphere(x):
     return (x * x).sum(axis=1)
 
@@ -66,10 +71,13 @@ def busy_ranks() -> None:
         efficiency(f"{ranks} ranks, {ranks // 4} islands", ranks, target, keys)
         if ranks == 16:
             efficiency("the same with a target", ranks, 0, keys | {"stop": {"generations": 30, "target": 0}})
-    # The worst order: nothing but the longest runs is left at the end.
     lengths = {"stop.generations": np.geomspace(2, 200, 10).round().astype(int) - 1}
     keys = experiment(sleeps, 0, {"most": 0.02}, runs=20, algorithm={"name": "rls"}, sweep=lengths)
     efficiency("8 ranks, 200 runs of 2 to 200 calls", 8, 0.9, keys)
+    keys = experiment(sleeps_until_lucky, 999, runs=200, algorithm={"name": "rls"})
+    efficiency(
+        "the same, of lengths that nobody knows", 8, 0.9, keys | {"stop": {"target": 0, "generations": 999}}
+    )
 
 
 def waiting() -> None:

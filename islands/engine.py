@@ -15,7 +15,7 @@ from skerry.islands.model import Model
 from skerry.islands.recording.records import BUFFER_BYTES, Buffers
 from skerry.islands.recording.schedule import NEVER
 from skerry.kernels import pack, packed_size
-from skerry.kernels.packing import leaves, rows_of
+from skerry.kernels.packing import leaves, rows_of, view_of
 from skerry.problems.optimum import BeyondOptimum, refutation
 from skerry.problems.user.answers import Extras, receiving_extras
 
@@ -70,7 +70,7 @@ class Engine:
         self._buffers = {table: getattr(self.state.evolution.log, table) for table in LOG_TABLES}
         if self._makes_calls:
             self._buffers = {"evaluations": evaluator.evaluations, "costs": evaluator.costs} | self._buffers
-            self._asked = list(leaves(evaluator.asked))
+            self._asked, self._announced = list(leaves(evaluator.asked)), view_of(evaluator, "announced")
         self._columns = {table: list(leaves(buffer.rows)) for table, buffer in self._buffers.items()}
         if self._link:
             migration = self.state.migration
@@ -145,7 +145,7 @@ class Engine:
 
     def _delegate(self) -> None:
         assert self._calls
-        count = self._evaluator.announced
+        count = self._announced.item()
         self._calls.answer({name: column[:count] for name, column in self._asked})
 
     def _exchange(self) -> None:

@@ -159,6 +159,11 @@ def rows_of(many: Packed) -> np.ndarray:
     return np.ndarray((len(many), many._strides[0]), np.uint8, many._block, many._offset)
 
 
+def view_of(packed: Packed, number: str) -> np.ndarray:
+    """A field that is read often: the view is quicker than the attribute."""
+    return cast(np.ndarray, packed._field(number))
+
+
 def leaves(packed: Packed, prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
     """Every number and array in a packed struct, as a writable view under a dotted name."""
     for name in packed._kind.fields:

@@ -31,6 +31,11 @@ class Order(NamedTuple):
     rows: np.ndarray
 
     @property
+    def calls(self) -> Calls:
+        calls = self.ticket.calls
+        return calls.between(0, len(calls)) if len(self.rows) == len(calls) else calls.take(self.rows)
+
+    @property
     def configuration(self) -> int:
         return int(self.ticket.calls.rows["configuration"][0])
 
@@ -71,7 +76,7 @@ class Broker:
             orders.append(Order(ticket, rows[:room]))
             self.waiting -= len(orders[-1].rows)
             room -= len(orders[-1].rows)
-        return orders, Calls.joined([ticket.calls.take(rows) for ticket, rows in orders])
+        return orders, Calls.joined([each.calls for each in orders])
 
     def takes_batches(self, number: int) -> bool:
         return self.caller.header.configurations[number].settings.get("problem.batch", False)
@@ -81,9 +86,7 @@ class Broker:
         self._judge(answered)
         start = 0
         for ticket, rows in orders:
-            ticket.calls.put(
-                rows, answered.take(start + np.arange(len(rows))) if len(orders) > 1 else answered
-            )
+            ticket.calls.put(rows, answered.between(start, start + len(rows)))
             ticket.missing -= len(rows)
             start += len(rows)
             if not ticket.missing:

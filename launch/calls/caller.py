@@ -30,10 +30,12 @@ MOST_CHARACTERS = 4000  # Of a message about a failure that the job outlives.
 MODELS = 64
 
 
-def worth_keeping(calls: Calls, configuration: Configuration) -> Calls:
+def worth_keeping(calls: Calls, configuration: Configuration) -> Calls | None:
     rows = calls.rows
     if configuration.logs_calls or configuration.caches:
         return calls
+    if rows["seconds"].max() < SLOW_ROW_SECONDS and not calls.notes:
+        return None
     is_slow = (rows["seconds"] * rows["batch"] >= SLOW_SECONDS) & (rows["seconds"] >= SLOW_ROW_SECONDS)
     return calls.take(np.flatnonzero(is_slow | (rows["status"] > 0)))
 

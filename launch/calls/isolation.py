@@ -43,15 +43,14 @@ class Isolation:
         self._pending: Load | Ask | None = None
 
     def prepare(self, number: int, patience: float = 0) -> bool:
-        """Whether a configuration's function is ready. If not, it is being loaded."""
+        """Whether a configuration's function is ready. If not, it or another is being loaded."""
         if self._worker and not self._pending and self._keeper.poll():
             self._dismiss()  # It has died between two calls, which is not the next one's fault.
-        if number not in self._loaded:
-            if not self._pending:
-                self._send(Load(number, self._header.configurations[number].objectives))
-            if self._has_reply(patience):
-                self._check_loaded()
-        return number in self._loaded
+        if number not in self._loaded and not self._pending:
+            self._send(Load(number, self._header.configurations[number].objectives))
+        if self._pending and self._has_reply(patience):
+            self._check_loaded()
+        return number in self._loaded and not self._pending
 
     def answer(
         self, number: int, callee: Callee, questions: Questions, timeout: float | None, meanwhile: Meanwhile

@@ -7,6 +7,7 @@ it never loads MPI or a user's code, so that is safe.
 
 import contextlib
 import ctypes
+import gc
 import os
 import select
 import signal
@@ -103,12 +104,15 @@ def main() -> None:
         signal.signal(number, lambda number, frame: None)  # Unlike SIG_IGN, programs do not inherit this.
     from skerry.launch.calls.worker import serve
 
+    gc.freeze()  # The collector would touch, and so copy, all of a worker's inherited pages.
     payload = sys.stdin.buffer.read()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     if connection := keep(Connection(int(sys.argv[1])), int(sys.argv[2])):
         for number in OUTLIVED:
             signal.signal(number, signal.SIG_DFL)
         serve(connection, payload)
+    else:
+        os._exit(0)  # The rank waits for this, and Python would take a while to unload.
 
 
 if __name__ == "__main__":

@@ -39,12 +39,14 @@ class Memory:
 
     def recall(self, calls: Calls) -> np.ndarray:
         """Answer what the journal has. Returns the other rows."""
+        if not self._journalled:
+            return np.arange(len(calls))
         unknown = np.ones(len(calls), bool)
-        for row, place in enumerate(calls.places() if self._journalled else ()):
+        for row, place in enumerate(calls.places()):
             source, index = self._journalled.pop(place, (None, 0))
             # With noise in calls that were too quick for the journal, the run may have gone another way.
             if source and source.solutions[index].tobytes() == calls.solutions[row].tobytes():
-                calls.put(np.array([row]), source.take(np.array([index])))
+                calls.put(np.array([row]), source.between(index, index + 1))
                 unknown[row] = False
         return np.flatnonzero(unknown)
 
@@ -79,7 +81,7 @@ class Ledger:
         self._costs[run] += len(calls) - len(repeats), calls.rows["seconds"].sum()
         for row, (other, index) in repeats.items():
             scheduler.wait(other.answered)
-            calls.put(np.array([row]), other.calls.take(np.array([index])))
+            calls.put(np.array([row]), other.calls.between(index, index + 1))
         asked["answer"][:, :-1] = calls.values[:, : self._configuration.objectives]
         asked["answer"][:, -1], asked["failed"][:] = calls.rows["violation"], calls.rows["status"] > 0
         self._keep(calls)

@@ -56,9 +56,9 @@ class Lanes:
     ) -> None:
         self._plan, self._broker, self._saver, self._world = plan, broker, saver, world
         self._wants_calls, self._interrupter = wants_calls, broker.caller.interrupter
-        self._todo = deque(
-            runs for number in plan.demands for runs in assignments(plan, number, plan.pending[number])
-        )
+        # A long run that began last would end alone.
+        order = sorted(plan.demands, key=lambda number: -plan.demands[number].generations)
+        self._todo = deque(runs for each in order for runs in assignments(plan, each, plan.pending[each]))
         self._total, self._done = sum(runs.spare for runs in self._todo), 0
         self._rest = Rest({number: [] for number in plan.demands}, {})
         self._open: dict[Saver, Lane | None] = {}

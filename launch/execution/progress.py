@@ -30,7 +30,15 @@ class Progress:
 
             layout = "{percentage:3.0f}% |{bar}| {desc}"
             width = min(shutil.get_terminal_size().columns - 1, WIDEST)
-            self._bar = tqdm(total=1, bar_format=layout, ncols=width, miniters=0, leave=False, file=MESSAGES)
+            self._bar = tqdm(
+                total=1,
+                desc="00:00 spent",
+                bar_format=layout,
+                ncols=width,
+                miniters=0,
+                leave=False,
+                file=MESSAGES,
+            )
 
     def show(self, done: float, status: Status | None = None) -> None:
         spent = time.monotonic() - self._began

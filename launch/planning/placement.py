@@ -11,7 +11,7 @@ from skerry.islands.model import Model
 EXCHANGE_COST = 2000
 COSTLY_EVALUATION = 10_000
 # Of a call that rank 0 hands out: what it costs that rank, and how long it is on its way.
-DISPATCH_SECONDS, LATENCY_SECONDS = 1.5e-4, 3e-4
+DISPATCH_SECONDS, LATENCY_SECONDS = 2.5e-4, 3e-4
 SMALL_BUFFER_BYTES = 1 << 13  # For the logs of an engine of which there are many.
 MOST_ENGINES = 4096
 MOST_COMPLETE_ENGINES = 256  # On the complete graph, each holds the emigrants of all.
@@ -32,13 +32,14 @@ class Demand(NamedTuple):
 
     calls: int  # In flight at once.
     holders: int  # The ranks that it could use by dealing its islands.
+    generations: int  # Its budget.
 
     @classmethod
     def of(cls, model: Model) -> "Demand":
         assert model.evaluation
         count = model.topology.count
         calls = model.offspring * min(count, _most_engines(model)) // count
-        return cls(max(calls, 1), 1 if model.evaluation.needs_whole_runs else count)
+        return cls(max(calls, 1), 1 if model.evaluation.needs_whole_runs else count, model.budget)
 
 
 def may_share_calls(model: Model, machine: Machine) -> bool:

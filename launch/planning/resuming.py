@@ -27,9 +27,10 @@ def match_configurations(old: Result, new: Header, accept_changes: bool) -> list
     taken: set[int] = set()
     lenient = (*BUDGETS, *(_code_keys(old.configurations) if accept_changes else ()))
     for without in ((), lenient):
-        left = [index for index in range(len(old.configurations)) if index not in numbers]
+        if not (left := [index for index in range(len(old.configurations)) if index not in numbers]):
+            break
         candidates = equivalents([old.configurations[index] for index in left], new.configurations, without)
-        for index, alike in zip(left, candidates, strict=False):
+        for index, alike in zip(left, candidates, strict=True):
             stored = old.configurations[index]
             if free := [
                 i for i in alike if i not in taken and _succeeds(stored, new.configurations[i], without)

@@ -62,7 +62,7 @@ class FlatEvaluations(FlatTable):
         for calls in logged_calls(self._catalogue):
             step = max(1, CELLS_AT_ONCE // (calls.solutions.shape[1] + 16 + len(self._extras)))
             for start in range(0, len(calls), step):
-                piece = calls.take(np.arange(start, min(start + step, len(calls))))
+                piece = calls.between(start, min(start + step, len(calls)))
                 yield self._configurations[calls.rows["configuration"][0]], piece
 
     def _cells(self, configuration: Configuration, calls: Calls) -> list[Column]:

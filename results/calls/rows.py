@@ -101,19 +101,27 @@ class Calls:
         }
         return Calls(self.rows.take(rows), self.solutions.take(rows, axis=0), notes or {})
 
+    def between(self, start: int, end: int) -> "Calls":
+        """A view of some rows."""
+        notes = self.notes and {
+            row - start: self.notes[row] for row in range(start, end) if row in self.notes
+        }
+        return Calls(self.rows[start:end], self.solutions[start:end], notes or {})
+
     def put(self, rows: np.ndarray, answered: "Calls") -> None:
-        """Give some rows the outcomes of other calls. They keep their own places."""
-        self._outcomes[rows] = answered._outcomes
-        self.notes.update({int(rows[row]): note for row, note in answered.notes.items()})
+        """Give some rows, in their order, the outcomes of other calls. They keep their own places."""
+        self._outcomes[slice(None) if len(rows) == len(self) else rows] = answered._outcomes
+        for row, note in answered.notes.items():
+            self.notes[int(rows[row])] = note
 
     @property
     def _outcomes(self) -> np.ndarray:
-        return self.rows.view(np.uint8).reshape(len(self), ROW.itemsize)[:, FIRST_VALUE:]
+        return np.ndarray((len(self), ROW.itemsize), np.uint8, self.rows)[:, FIRST_VALUE:]
 
     @property
     def values(self) -> np.ndarray:
         """A view, with a column for each objective that there could be."""
-        return self._outcomes[:, : 8 * len(VALUES)].view("<f8")
+        return np.ndarray((len(self), len(VALUES)), "<f8", self.rows, FIRST_VALUE, (ROW.itemsize, 8))
 
     def set_answers(self, answers: np.ndarray) -> None:
         """Each row of `answers` has the objectives, and then the violation."""
@@ -149,4 +157,4 @@ class Calls:
         """The rows must be in the order of their runs."""
         runs, starts = np.unique(self.rows["run"], return_index=True)
         bounds = itertools.pairwise([*starts.tolist(), len(self)])
-        return {run: self.take(np.arange(*ends)) for run, ends in zip(runs.tolist(), bounds, strict=True)}
+        return {run: self.between(*ends) for run, ends in zip(runs.tolist(), bounds, strict=True)}

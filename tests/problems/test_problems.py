@@ -119,7 +119,7 @@ def test_every_problem_has_a_literal_version():
     on_vectors = {
         name for name, kind in PROBLEMS.items() if issubclass(kind, Continuous)
     }  # In test_vectors.py.
-    assert LITERAL.keys() == PROBLEMS.keys() - {"python", "ioh"} - on_vectors
+    assert LITERAL.keys() == PROBLEMS.keys() - {"python", "command", "ioh"} - on_vectors
 
 
 def structured_bits(rng, n):

@@ -49,7 +49,13 @@ def test_minimize_is_run_and_maximize_its_twin(tmp_path):
     problem = {"name": "python", "function": bowl, "minimize": True, "low": [-5, -4], "high": [5, 3]}
     islands = {"count": 3, "topology": "ring", "interval": 10}
     expected = simulate(
-        2, 3, problem=problem, algorithm={"name": "de"}, islands=islands, stop={"evaluations": 900}
+        2,
+        3,
+        problem=problem,
+        algorithm={"name": "de"},
+        islands=islands,
+        stop={"evaluations": 900},
+        log={"evaluations": True},
     )
     for space in ([(-5, 5), (-4, 3)], np.array([[-5, 5], [-4, 3]]), Bounds([-5, -4], [5, 3])):
         assert all_exports(skerry.minimize(bowl, space, **options)) == all_exports(expected)

@@ -221,7 +221,7 @@ def test_a_shard_that_cannot_be_opened_does_not_hang_a_reader(header, out):
 def test_a_repacked_result(out, storage):
     right = all_exports(run(ONEMAX, out, quiet=True))
     with h5py.File(out, "a") as file:
-        for name in (*DTYPES, "batches"):
+        for name in file.keys() & {*DTYPES, "batches"}:
             file.create_dataset(name, data=file.pop(name)[:], **storage)
         file.flush()
         assert all_exports(load(out)) == right  # While the user's program has it open.

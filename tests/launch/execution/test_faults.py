@@ -9,8 +9,9 @@ import subprocess
 import sys
 
 import pytest
-from support import BIN, all_exports, skerry, write_toml
+from support import BIN, all_exports, skerry, until, write_toml
 
+from skerry import summary
 from skerry.launch import run
 from skerry.launch.mpi.mpiexec import DEFAULTS
 from skerry.results import load
@@ -102,6 +103,7 @@ def test_a_signal_saves_the_run_in_progress_and_a_rival_is_refused(folder, numbe
     with subprocess.Popen(command, cwd=folder, env=DEFAULTS | os.environ, stderr=-1, text=True) as process:
         assert "seed 3" in process.stderr.readline()
         try:
+            until(lambda: "Best so far in run 0: 70" in str(summary(folder / "out.h5")))
             if not before and not after:
                 rival = skerry(*RUN, cwd=folder)
                 assert rival.returncode == 2 and "another job is writing it" in rival.stderr

@@ -47,9 +47,11 @@ def test_ranks_share_the_calls_of_a_run(ranks, tables, keys):
     assert callers == set(range(ranks)) if ranks == 2 else callers >= set(range(1, ranks))
 
 
-def test_the_first_of_many_ranks_calls_in_a_worker():
-    rows = run(experiment(0.1, 40), ranks=5, quiet=True).table("evaluations")
-    assert set(rows["rank"]) == set(range(5))
+def test_the_first_of_many_ranks_calls_in_a_worker_for_each_configuration():
+    sweep = {"sweep": {"problem.n": list(range(1, 13))}}
+    shared = run(experiment(0.03, **sweep), ranks=5, quiet=True)
+    assert set(shared.table("evaluations")["rank"]) == set(range(5))
+    assert all_exports(shared) == all_exports(run(experiment(0, **sweep), quiet=True))
 
 
 def test_quick_calls_are_left_to_the_ranks_and_none_is_made_twice(tmp_path):
