@@ -28,9 +28,9 @@ class RunError(JobError):
 class CallFailed(RunError):
     """A call of a user's function has given no value. `status` is the cause, as a result names it."""
 
-    def __init__(self, message: str, status: str = "exception") -> None:
+    def __init__(self, message: str, status: str = "exception", code: int = 0) -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self.code = status, code  # The return code, if a process has ended.
 
 
 def ending(status: int) -> str:

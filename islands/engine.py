@@ -113,10 +113,10 @@ class Engine:
         count, buffer.count = buffer.count, 0
         columns = {name: column[:count] for name, column in self._columns[table]} if count else {}
         if table == "evaluations":
-            self._drain_costs()
             notes, self._notes = self._notes, {}
             if columns and self._calls:
                 self._calls.record(columns, notes)
+            self._drain_costs()
         elif columns:
             self._sink(table, columns)
 

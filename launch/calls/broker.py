@@ -118,7 +118,7 @@ class Broker:
         if self._failed[number] > share * max(self._made[number], LEAST_CALLS):
             fatal = made.take(failed[:1])
             fatal.rows["number"] = FATAL
-            self.caller.journal.append(fatal)
+            self.caller.desk.journal.append(fatal)
             raise JobError(
                 f"{self._failed[number]:,} of {self._made[number]:,} calls have failed, which is more than "
                 f"evaluation.max_failures = {share:g} allows. The last was in {failure}"

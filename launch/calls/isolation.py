@@ -9,21 +9,24 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from multiprocessing.reduction import send_handle
+from pathlib import Path
 from typing import Any
 
 from skerry.inputs.errors import CallFailed, InputError, JobError, ending
 from skerry.launch.calls import keeper
+from skerry.launch.calls.desk import Origin
 from skerry.launch.calls.pickling import pickled
 from skerry.launch.calls.worker import Ask, Load
 from skerry.launch.mpi.environment import NUMBERING
 from skerry.launch.planning.experiment import Design
 from skerry.launch.streams import reserve_descriptors
 from skerry.launch.variables import hash_seed
-from skerry.problems.user.calling import Answers, Callee, Questions
+from skerry.problems.user.calling import Callee
+from skerry.results.calls.rows import Calls
 from skerry.results.equivalence import changed_names
-from skerry.results.header import Header
 
 # Does what else a rank has to do while it waits, and returns the seconds until it should be called again.
 Meanwhile = Callable[[], float]
@@ -31,12 +34,14 @@ EXIT_SECONDS = 2.0  # For an idle worker to flush its files and end by itself.
 
 
 class WorkerEnded(Exception):
-    """Its text says how."""
+    def __init__(self, code: int) -> None:
+        super().__init__(ending(code))
+        self.code = code
 
 
 class Isolation:
-    def __init__(self, design: Design, header: Header) -> None:
-        self._design, self._header = design, header
+    def __init__(self, design: Design, origin: Origin) -> None:
+        self._design, self._origin, self._header = design, origin, origin.header
         self._process: subprocess.Popen[bytes] | None = None
         self._worker: Connection | None = None
         self._loaded: set[int] = set()
@@ -47,31 +52,35 @@ class Isolation:
         if self._worker and not self._pending and self._keeper.poll():
             self._dismiss()  # It has died between two calls, which is not the next one's fault.
         if number not in self._loaded and not self._pending:
-            self._send(Load(number, self._header.configurations[number].objectives))
+            self._send(Load(number))
         if self._pending and self._has_reply(patience):
             self._check_loaded()
         return number in self._loaded and not self._pending
 
-    def answer(
-        self, number: int, callee: Callee, questions: Questions, timeout: float | None, meanwhile: Meanwhile
-    ) -> tuple[Answers, float]:
-        """The function must be prepared. Returns the seconds of the call too."""
-        self._send(Ask(number, questions))
-        deadline = time.monotonic() + (timeout or float("inf"))
-        while not self._has_reply(0) and not self._has_reply(
-            max(min(meanwhile(), deadline - time.monotonic()), 0)
-        ):
+    def call(
+        self, calls: Calls, callee: Callee, scratch: Path | None, timeout: float | None, meanwhile: Meanwhile
+    ) -> Calls:
+        """As `Desk.call`. The function must be prepared."""
+
+        def subject() -> str:
+            encoding = self._header.configurations[calls.rows["configuration"][0]].encoding
+            return callee.subject(encoding.decode(calls.solutions))
+
+        self._send(Ask(calls, scratch))
+        deadline, patience = time.monotonic() + (timeout or float("inf")), 0.0
+        while not self._has_reply(patience):
             if time.monotonic() >= deadline:
                 self._dismiss()
-                subject = callee.subject(questions.solutions)
                 raise CallFailed(
-                    f"{callee.name} passed its time-out of {timeout:g} s on {subject}", "timeout"
+                    f"{callee.name} passed its time-out of {timeout:g} s on {subject()}", "timeout"
                 )
+            patience = max(min(meanwhile(), deadline - time.monotonic()), 0)
         try:
             return self._reply()
         except WorkerEnded as how:
-            subject = callee.subject(questions.solutions)
-            raise CallFailed(f"the process of {callee.name} {how} on {subject}", "crash") from None
+            raise CallFailed(
+                f"the process of {callee.name} {how} on {subject()}", "crash", how.code
+            ) from None
 
     def close(self) -> None:
         if self._worker:
@@ -83,7 +92,7 @@ class Isolation:
         self._process = self._worker = self._pending = None
 
     def _check_loaded(self) -> None:
-        assert self._pending
+        assert isinstance(self._pending, Load)
         number = self._pending.configuration
         try:
             reach = self._reply()
@@ -120,7 +129,7 @@ class Isolation:
         try:
             reply = self._worker.recv()  # If it has died, the keeper has ended all that could hold this open.
         except (EOFError, OSError):
-            raise WorkerEnded(ending(self._dismiss())) from None
+            raise WorkerEnded(self._dismiss()) from None
         if isinstance(reply, Exception):
             raise reply
         return reply
@@ -140,7 +149,8 @@ class Isolation:
         reserve_descriptors()
         numbering = {name: value for name, value in os.environ.items() if NUMBERING.fullmatch(name)}
         variables = {name: value for name, value in os.environ.items() if name not in numbering}
-        payload = pickle.dumps((sys.path, sys.argv, numbering, pickled(self._design)))
+        origin = self._origin._replace(header=replace(self._header, topologies={}))
+        payload = pickle.dumps((sys.path, sys.argv, numbering, origin, pickled(self._design)))
         self._keeper, theirs = multiprocessing.Pipe()
         with theirs, tempfile.TemporaryFile() as stdin:
             stdin.write(payload)

@@ -7,7 +7,7 @@ import numpy as np
 from skerry.inputs.errors import CallFailed
 from skerry.islands.engine import Columns
 from skerry.launch.calls.broker import Broker, Ticket
-from skerry.launch.calls.caller import worth_keeping
+from skerry.launch.calls.desk import worth_keeping
 from skerry.problems.user.answers import Extras
 from skerry.results.batches import Collector
 from skerry.results.calls.rows import Calls
@@ -94,7 +94,7 @@ class Ledger:
                 calls.set_failure(row, note.status, str(note))
             elif row < len(calls):
                 calls.set_note(row, note)
-        self._broker.caller.record(calls, made["started"], made["seconds"])
+        self._broker.caller.desk.record(calls, made["started"], made["seconds"])
         self._keep(calls)
 
     def drain(self) -> None:

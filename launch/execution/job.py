@@ -81,7 +81,7 @@ class Job:
 
     def _work(self, world: World, plan: Plan, caller: Caller, progress: Progress) -> bool:
         """First the runs whose calls the ranks share, and then all others. Returns whether all are done."""
-        saver = Saver(self.output, plan.header, world.rank, self.checkpoint_every, caller.journal)
+        saver = Saver(self.output, plan.header, world.rank, self.checkpoint_every, caller.desk.journal)
         makes_calls = any(each.makes_calls for each in plan.header.configurations)
         with caller.interrupter.watching() if makes_calls else contextlib.nullcontext():
             if plan.shares_calls(world.size):

@@ -103,7 +103,7 @@ class Program(Callee):
         if status:
             cause = "crash" if status < 0 else "exit"
             raise CallFailed(
-                f"{self.name} {ending(status)} on {self.shown(x)}{':' * bool(said)}{said}", cause
+                f"{self.name} {ending(status)} on {self.shown(x)}{':' * bool(said)}{said}", cause, status
             )
         if not (lines := last_lines(scratch / OUTPUT)):
             raise WrongAnswer(f"{self.name} printed no value for {self.shown(x)}{':' * bool(said)}{said}")

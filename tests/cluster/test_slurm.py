@@ -40,6 +40,7 @@ SlurmctldPidFile={0}/slurmctld.pid
 SlurmdPidFile={0}/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+KillWait=3
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0,bf_interval=1
