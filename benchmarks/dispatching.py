@@ -51,7 +51,7 @@ def main():
     with (
         tempfile.TemporaryDirectory() as folder,
         mock.patch.object(Dispatcher, "_serve", timed(Dispatcher._serve)),
-        mock.patch.object(Dispatcher, "_calls_apart", return_value=None),
+        mock.patch.object(Dispatcher, "_may_be_deaf", return_value=False),
     ):
         job = Job(read_design(keys), Path(world.bcast(folder), "out.h5"), quiet=True)
         job.execute(CountedWorld(world), print)

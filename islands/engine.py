@@ -84,10 +84,12 @@ class Engine:
                 return self.state.work(end, quota - surplus) + surplus
         except RunError as error:
             evaluator, excess = self._evaluator, self.state.evolution.goal.excess
+            kind: type[RunError] = RunError
             if isinstance(error, CallFailed) and self._makes_calls:
                 self._note_failure(error)
+                kind = CallFailed
             cause = refutation(evaluator.problem, excess) if type(error) is BeyondOptimum else error
-            raise RunError(f"run {self.state.run}, island {evaluator.island}: {cause}") from error.__cause__
+            raise kind(f"run {self.state.run}, island {evaluator.island}: {cause}") from error.__cause__
 
     def delegate_calls(self, delegates: bool) -> None:
         if self._makes_calls:

@@ -73,12 +73,21 @@ def supervise(cleanup: Callable[[], None]) -> None:
         time.sleep(ANSWER_SECONDS)
         force_exit()
 
+    def note(number: int, frame: object) -> None:
+        if not _signalled[number]:  # The thread may be slower than a function that the signal has cut short.
+            _request(number)
+
     _watch(watch)
-    _handle(lambda number, frame: None)
+    _handle(note)
     _cleanups.append(cleanup)
     _supervised.set()
     with contextlib.suppress(OSError, ValueError, RuntimeError):  # There may be no standard error.
         faulthandler.enable(2, all_threads=False)  # A crash in native code then names the user's line.
+
+
+def is_supervised() -> bool:
+    """Whether this process is Skerry's own, and not a user's program."""
+    return _supervised.is_set()
 
 
 def force_exit() -> None:

@@ -68,6 +68,8 @@ def front_text(catalogue: Catalogue, number: int) -> str:
 
 
 def value_text(found: Found) -> str:
+    if np.isinf(found.violation) and np.isinf(found.value):
+        return "no value"
     return f"{found.value:.12g}" + (f" (infeasible by {found.violation:.6g})" if not found.feasible else "")
 
 

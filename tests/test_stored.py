@@ -98,3 +98,10 @@ def test_a_callable_has_the_hash_that_format_1_stored():
     namespace = {"__name__": "model", "WEIGHTS": [1, 2]}
     exec("def f(x, k=3):\n    return k * x @ WEIGHTS", namespace)
     assert source_hash(namespace["f"]).startswith("5ca9493dec38702b")
+
+
+def test_an_old_result_can_begin_a_history_and_get_a_larger_budget(tmp_path):
+    folder, keys = unpacked(STORED / "format-1-jobs/function.tar.xz", tmp_path), {"log.evaluations": True}
+    assert set(resume(folder, set=keys).table("evaluations")["run"]) == {1, 2}
+    keys["stop.generations"] = 2 * load(folder / "out.h5").configurations[0].settings["stop.generations"]
+    assert digests(resume(folder, set=keys)) == digests(run(folder / "e.toml", set=keys))

@@ -9,7 +9,7 @@ import numpy as np
 from skerry.analysis.statistics.formatting import labelled
 from skerry.results import Result
 from skerry.results.best import Found, best_unfinished, cost_of
-from skerry.results.calls.history import stored_calls
+from skerry.results.calls.history import stored_calls, unfinished
 from skerry.results.configuration import Configuration
 from skerry.results.layout import STATUSES
 from skerry.results.notebook import solution_text, value_text
@@ -34,6 +34,7 @@ class Activity:
     configurations: list[Configuration]
     counts: dict[int, CallCount]
     examples: dict[str, str]  # The first failure of each cause.
+    unfinished_calls: int  # Those that the journal holds.
     leaders: list[Found]  # The best solution of each run in progress, best first within a configuration.
     successor: "Activity | None"  # Of a job that is to replace the result.
 
@@ -56,14 +57,20 @@ class Activity:
                     place = f"run {row['run']}, island {row['island']}, generation {row['generation']}"
                     examples.setdefault(STATUSES[status], f"{place}: {calls.note(first)}")
         successor = cls.of(staged) if (staged := result.successor()) else None
+        ongoing = () if result.complete else unfinished(result.catalogue).values()
+        journalled = sum(int(np.count_nonzero(calls.rows["number"] >= 0)) for calls in ongoing)
         leaders = [] if result.complete else best_unfinished(result.catalogue)
         leaders.sort(key=lambda each: (each.configuration, cost_of(each, result.configurations)))
-        return cls(result.configurations, dict(sorted(counts.items())), examples, leaders, successor)
+        return cls(
+            result.configurations, dict(sorted(counts.items())), examples, journalled, leaders, successor
+        )
 
     def lines(self) -> list[str]:
         changes = dict.fromkeys(text for each in self.configurations for text in each.changes)
         lines = [
             *_some(list(map(self._leader, self.leaders)), "runs in progress"),
+            *[f"Calls that are kept of runs in progress: {self.unfinished_calls:,}"]
+            * bool(self.unfinished_calls),
             *_some(
                 [self._calls(number) for number, each in self.counts.items() if each.calls], "configurations"
             ),

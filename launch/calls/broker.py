@@ -1,12 +1,12 @@
 """Between the islands that wait for values and whoever makes the calls."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from skerry.inputs.errors import JobError
+from skerry.inputs.errors import CallFailed, JobError
 from skerry.launch.calls.caller import Caller
 from skerry.launch.calls.isolation import Meanwhile
 from skerry.launch.calls.tasks import Event, Scheduler
@@ -15,6 +15,30 @@ from skerry.results.calls.journal import FATAL
 from skerry.results.calls.rows import Calls
 
 LEAST_CALLS = 30  # The share of failures is taken of at least so many, so that a bad start is forgiven.
+LATEST_CALLS, NEARLY_ALL = 100, 0.9  # An outage shows among the latest calls long before it does among all.
+
+
+class Failures:
+    """How many of a configuration's calls have failed."""
+
+    def __init__(self) -> None:
+        self.made = self.failed = 0
+        self._latest: deque[int] = deque(maxlen=LATEST_CALLS)  # The numbers of failed calls.
+
+    def add(self, made: int, failed: np.ndarray) -> None:
+        self._latest.extend((self.made + failed).tolist())
+        self.made, self.failed = self.made + made, self.failed + len(failed)
+
+    def beyond(self, share: float) -> str | None:
+        """In words, if they are too many."""
+        if self.failed > share * max(self.made, LEAST_CALLS):
+            return f"{self.failed:,} of {self.made:,} calls"
+        latest = sum(number >= self.made - LATEST_CALLS for number in self._latest)
+        return (
+            f"{latest} of the last {LATEST_CALLS} calls"
+            if latest > max(share, NEARLY_ALL) * LATEST_CALLS
+            else None
+        )
 
 
 @dataclass
@@ -48,7 +72,8 @@ class Broker:
         self.scheduler = Scheduler(self.advance)
         self.queue: deque[Order] = deque()
         self.waiting = 0  # The rows in the queue.
-        self._made, self._failed = Counter[int](), Counter[int]()  # By configuration.
+        self.calls, self.seconds = 0, 0.0
+        self._failures: dict[int, Failures] = defaultdict(Failures)  # By configuration.
 
     def submit(self, ticket: Ticket, rows: np.ndarray) -> None:
         """Have these of its rows answered."""
@@ -92,11 +117,17 @@ class Broker:
             if not ticket.missing:
                 self.scheduler.announce(ticket.answered)
 
+    def tally(self, calls: int, seconds: float) -> None:
+        """Also for those that the loop has made itself. Here a batch is one call."""
+        self._status.calls += calls
+        self.calls, self.seconds = self.calls + calls, self.seconds + seconds
+
     def count(self, made: Calls) -> None:
         """For the progress bar."""
         rows, status = made.rows, self._status
         sign = self.caller.header.configurations[rows["configuration"][0]].sign
-        status.calls += len(rows)
+        self.tally(1, float(rows["seconds"].sum()))
+        status.calls += len(rows) - 1
         status.failures += int(np.count_nonzero(rows["status"]))
         status.best = np.fmax.reduce(
             sign * rows["value"], where=~(rows["violation"] > 0), initial=status.best
@@ -104,22 +135,18 @@ class Broker:
 
     def _judge(self, made: Calls) -> None:
         number, failed = int(made.rows["configuration"][0]), np.flatnonzero(made.rows["status"])
-        self._made[number] += len(made)
+        self._failures[number].add(len(made), failed)
         if not len(failed):
             return
-        self._failed[number] += len(failed)
         settings, row = self.caller.header.configurations[number].settings, made.rows[failed[0]]
-        failure, share = (
-            f"run {row['run']}, island {row['island']}: {made.note(failed[0])}",
-            settings["evaluation.max_failures"],
-        )
+        failure = f"run {row['run']}, island {row['island']}: {made.note(failed[0])}"
         if settings["evaluation.on_error"] == "stop":
-            raise JobError(failure)
-        if self._failed[number] > share * max(self._made[number], LEAST_CALLS):
+            raise CallFailed(failure)
+        if excess := self._failures[number].beyond(share := settings["evaluation.max_failures"]):
             fatal = made.take(failed[:1])
             fatal.rows["number"] = FATAL
             self.caller.desk.journal.append(fatal)
             raise JobError(
-                f"{self._failed[number]:,} of {self._made[number]:,} calls have failed, which is more than "
-                f"evaluation.max_failures = {share:g} allows. The last was in {failure}"
+                f"{excess} have failed, which is more than evaluation.max_failures = {share:g} allows; "
+                f"--resume will try them again. The last was in {failure}"
             )

@@ -11,14 +11,16 @@ import numpy as np
 
 from skerry.inputs.errors import CallFailed, InputError, JobError, os_errors_as
 from skerry.islands.model import Model
+from skerry.launch import signals
 from skerry.launch.calls.desk import SIGNALLED, Desk, Origin, place_name
 from skerry.launch.calls.interrupting import Abandoned, Interrupter
 from skerry.launch.calls.isolation import Isolation, Meanwhile
+from skerry.launch.calls.processes import writes_a_file
 from skerry.launch.mpi.world import World
 from skerry.launch.planning.experiment import Design
 from skerry.problems.user.calling import Callee
 from skerry.results.calls.rows import Calls
-from skerry.results.hdf5.files import scratch_folder
+from skerry.results.hdf5.files import failures_folder, parts_folder, scratch_folder
 from skerry.results.header import Header, new_token
 
 # A signal that ends a whole job may reach a program before it reaches the rank. That is no failure.
@@ -35,7 +37,9 @@ class Caller:
         self.header, self.model_of = header, functools.lru_cache(MODELS)(model_of)
         self.interrupter = Interrupter()
         self.desk = Desk(origin, self.interrupter.vouch)
-        self._isolation, self._can_isolate = Isolation(design, origin), True
+        self._isolation = Isolation(design, origin)
+        # Without need, that is. A user's own program may have set libraries up, which a worker would miss.
+        self.may_use_worker, self._has_offered = signals.is_supervised(), False
 
     def make(self, calls: Calls, meanwhile: Meanwhile, apart: bool = False) -> Calls:
         """Answer one row, or a batch. `apart` asks for the worker even without need."""
@@ -60,13 +64,22 @@ class Caller:
             [self.make(calls.take(row), meanwhile, apart) for row in np.arange(len(calls))[:, None]]
         )
 
-    def offers_worker(self, number: int) -> bool | None:
-        """Whether a worker is ready for a function that could do without; None if none ever will be."""
+    def offers_worker(self, number: int) -> bool:
+        """Whether a worker is ready for a function that could do without. Asking starts one."""
+        if self.may_use_worker and not self._has_offered:
+            # A second run of the user's file could truncate what the first has opened.
+            self._has_offered, self.may_use_worker = (
+                True,
+                not writes_a_file(parts_folder(self.desk.origin.output)),
+            )
+        self._isolation.is_strict = True
         try:
-            return self._isolation.prepare(number) if self._can_isolate else None
+            return self.may_use_worker and self._isolation.prepare(number)
         except (InputError, JobError):
-            self._can_isolate = False
-            return None
+            self.may_use_worker = False
+            return False
+        finally:
+            self._isolation.is_strict = False
 
     def close(self) -> None:
         self._isolation.close()
@@ -91,6 +104,7 @@ class Caller:
     def _scratch(self, calls: Calls) -> Iterator[Path]:
         # A program of a job that was killed may still be writing under the plain name.
         scratch = scratch_folder(self.desk.origin.output) / f"{place_name(calls)}-{new_token()}"
+        shutil.rmtree(failures_folder(self.desk.origin.output) / place_name(calls), ignore_errors=True)
         with os_errors_as(JobError, f"{scratch}: cannot be made"):
             scratch.mkdir(parents=True)
         try:

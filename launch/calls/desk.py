@@ -1,7 +1,6 @@
 """Making calls in this process, and journalling them before all else. A rank and its worker each do."""
 
 import contextlib
-import shutil
 import signal
 import time
 from collections.abc import Callable
@@ -13,6 +12,8 @@ import numpy as np
 from skerry.inputs.errors import CallFailed, JobError, os_errors_as
 from skerry.islands.evaluation.settings import SLOW_SECONDS
 from skerry.launch import signals
+from skerry.launch.calls.interrupting import Abandoned
+from skerry.launch.calls.processes import ended_children
 from skerry.problems.user.calling import Answers, Callee, Questions
 from skerry.results.calls.journal import Journal
 from skerry.results.calls.rows import Calls
@@ -59,6 +60,7 @@ class Desk:
         """`vouch` raises if a call's answer cannot be trusted."""
         self.origin, self._vouch = origin, vouch
         self.journal = Journal(origin.output, origin.header)
+        self._children = ended_children()
 
     def call(self, calls: Calls, callee: Callee, scratch: Path | None) -> Calls:
         """Answer one row, or a batch, in place. A failure that may not be the rows' own fault is raised."""
@@ -79,7 +81,6 @@ class Desk:
         """Give all rows a failure, and keep their folder."""
         kept = failures_folder(self.origin.output) / place_name(calls)
         if scratch:
-            shutil.rmtree(kept, ignore_errors=True)
             with os_errors_as(JobError, f"{kept}: cannot be made"), contextlib.suppress(FileNotFoundError):
                 kept.parent.mkdir(exist_ok=True)
                 scratch.rename(kept)
@@ -89,6 +90,9 @@ class Desk:
     def record(self, calls: Calls, started: np.ndarray, seconds: np.ndarray | float, batch: int = 1) -> None:
         """Note when and where calls were made, and journal them. `started` is by `time.monotonic`."""
         self._vouch()
+        before, self._children = self._children, ended_children()
+        if signals.requested.is_set() and self._children != before:
+            raise Abandoned  # The signal may have ended a solver, and the function have made a value of that.
         origin, rows = self.origin, calls.rows
         rows["job"], rows["rank"], rows["ranks"] = origin.job, origin.rank, origin.ranks
         rows["started"], rows["seconds"], rows["batch"] = started - origin.epoch, seconds, batch

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import signal
 import threading
 import time
@@ -11,6 +12,7 @@ from types import FrameType
 
 from skerry.islands.evaluation.settings import SLOW_SECONDS
 from skerry.launch import signals
+from skerry.launch.calls import processes
 
 GRACE_SECONDS = 0.4  # For runs with quick calls to get to a checkpoint.
 NATIVE_SECONDS = 2.0  # After that, for native code to return to Python, which alone can be interrupted.
@@ -26,7 +28,7 @@ class Interrupter:
     def __init__(self) -> None:
         self.grace = GRACE_SECONDS
         self.seconds_in_call: Callable[[], float] = lambda: 0.0  # Of one that the rank's own process makes.
-        self._asked, self._has_interrupted = math.inf, False
+        self._asked, self._has_interrupted, self._has_raised = math.inf, False, False
 
     def ask_to_stop(self) -> None:
         self._asked = min(self._asked, time.monotonic())
@@ -70,16 +72,22 @@ class Interrupter:
         while not done.wait(POLL_SECONDS):
             if (overdue := min(self._overdue(), self.seconds_in_call())) > NATIVE_SECONDS:
                 signals.force_exit()
-            if overdue > SLOW_SECONDS and not self._has_interrupted:  # Once, so that its clean-up can run.
+            if overdue > SLOW_SECONDS and not self._has_raised:  # Once, so that the call's clean-up can run.
+                self._has_interrupted = True
+                # They would outlive the job, and keep its launcher waiting.
+                started = processes.children(deep=True, within=self.seconds_in_call())
                 signal.pthread_kill(main, signal.SIGURG)
+                for pid in started:
+                    with contextlib.suppress(OSError):
+                        os.kill(pid, signal.SIGKILL)
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         """Anywhere but within a call, an exception could be lost, or leave a file half written."""
         modules = (str(each.f_globals.get("__name__")) for each, _ in traceback.walk_stack(frame))
         if (
-            self._overdue() > 0
-            and not self._has_interrupted
+            self._has_interrupted
+            and not self._has_raised
             and any(name.startswith(CALLERS) for name in modules)
         ):
-            self._has_interrupted = True
+            self._has_raised = True
             raise Abandoned

@@ -15,14 +15,16 @@ from multiprocessing.reduction import send_handle
 from pathlib import Path
 from typing import Any
 
+from skerry.inputs.code import Source
 from skerry.inputs.errors import CallFailed, InputError, JobError, ending
+from skerry.inputs.fingerprints import TEXT, is_code
 from skerry.launch.calls import keeper
 from skerry.launch.calls.desk import Origin
 from skerry.launch.calls.pickling import pickled
-from skerry.launch.calls.worker import Ask, Load
+from skerry.launch.calls.worker import Ask, Load, problem_of
 from skerry.launch.mpi.environment import NUMBERING
-from skerry.launch.planning.experiment import Design
-from skerry.launch.streams import reserve_descriptors
+from skerry.launch.planning.experiment import Design, Keys
+from skerry.launch.streams import reserve_descriptors, tell
 from skerry.launch.variables import hash_seed
 from skerry.problems.user.calling import Callee
 from skerry.results.calls.rows import Calls
@@ -45,6 +47,11 @@ class Isolation:
         self._process: subprocess.Popen[bytes] | None = None
         self._worker: Connection | None = None
         self._loaded: set[int] = set()
+        self._points: list[Keys] = []
+        self.is_strict, self._has_told = (
+            False,
+            origin.rank > 0,
+        )  # Whether no difference in data is let through.
         self._pending: Load | Ask | None = None
 
     def prepare(self, number: int, patience: float = 0) -> bool:
@@ -95,18 +102,31 @@ class Isolation:
         assert isinstance(self._pending, Load)
         number = self._pending.configuration
         try:
-            reach = self._reply()
+            theirs = self._reply()
         except WorkerEnded as how:
             raise JobError(f"the process for your function {how} while it loaded your code") from None
-        for key, planned in self._header.configurations[number].reach.items():
-            if names := changed_names(planned, reach.get(key, {})):
-                raise InputError(
-                    f"{key} is not the same in the process that evaluation.timeout and on_error call it in, "
-                    f"which runs your code afresh and differs in {', '.join(names[:4])}. Seed what it draws "
-                    "at random, reload a module that you have edited, and pass a value that you set as one "
-                    "of `parameters`"
-                )
+        self._points = self._points or [keys for _, keys in self._design.configurations()]
+        planned = self._header.configurations[number]
+        for key, own in problem_of(self._design, self._points[number], planned.objectives)[1].items():
+            self._compare(key, own, theirs[key])
         self._loaded.add(number)
+
+    def _compare(self, key: str, own: Source, theirs: Source) -> None:
+        """The worker has run the user's code for itself, perhaps long after the rank did."""
+        names, is_file = changed_names(own.reach, theirs.reach), TEXT in own.reach or not own.reach
+        if is_file and own.sha != theirs.sha:
+            raise InputError(f"{key} was edited while the job ran; undo that, or --resume --accept-changes")
+        difference = f"{key} differs in {', '.join(names[:4])} in the process that calls it"
+        if names and (self.is_strict or not is_file or any(map(is_code, names))):
+            raise InputError(
+                f"{difference}, which timeout and on_error need, and which imports its modules afresh. "
+                "Reload a module that you have edited, and pass a value that you set as one of `parameters`"
+            )
+        if names and not self._has_told:  # It may be a harmless name or number, and only calls could tell.
+            self._has_told = True
+            tell(
+                f"skerry: warning: {difference}, and will after each crash or time-out; seed it if it matters"
+            )
 
     def _send(self, request: Load | Ask) -> None:
         if not self._process:
@@ -130,7 +150,7 @@ class Isolation:
             reply = self._worker.recv()  # If it has died, the keeper has ended all that could hold this open.
         except (EOFError, OSError):
             raise WorkerEnded(self._dismiss()) from None
-        if isinstance(reply, Exception):
+        if isinstance(reply, BaseException):
             raise reply
         return reply
 

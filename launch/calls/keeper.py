@@ -14,7 +14,8 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
-from pathlib import Path
+
+from skerry.launch.calls import processes
 
 PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
 # Slurm sends these to every process of a job.
@@ -81,22 +82,13 @@ def _reap() -> dict[int, int]:
 def _sweep() -> dict[int, int]:
     """Kill all children, and then the orphans that this leaves, until there are none."""
     ended = {}
-    while children := _children():
+    while children := processes.children():
         for child in children:
             with contextlib.suppress(PermissionError):
                 os.kill(child, signal.SIGKILL)
         for child in children:
             ended[child] = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     return ended
-
-
-def _children() -> list[int]:
-    found = []
-    for process in Path("/proc").glob("[0-9]*"):
-        with contextlib.suppress(OSError, IndexError):
-            if int((process / "stat").read_bytes().rpartition(b")")[2].split()[1]) == os.getpid():
-                found.append(int(process.name))
-    return found
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 So no rank is a hub, and while the shares come out even, nothing is sent.
 """
 
+import bisect
 import itertools
 import random
 from collections import deque
@@ -29,9 +30,11 @@ class Assignment:
 
 
 def assignments(plan: Plan, number: int, pending: list[range]) -> list[Assignment]:
-    begun = plan.begun.get(number, ())
-    edges = (sorted({runs.start, *(run for run in begun if run in runs), runs.stop}) for runs in pending)
-    return [Assignment(number, *ends) for each in edges for ends in itertools.pairwise(each)]
+    begun, found = plan.begun.get(number, []), []
+    for runs in pending:
+        inner = begun[bisect.bisect_right(begun, runs.start) : bisect.bisect_left(begun, runs.stop)]
+        found += [Assignment(number, *ends) for ends in itertools.pairwise([runs.start, *inner, runs.stop])]
+    return found
 
 
 class Share:

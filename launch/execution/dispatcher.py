@@ -24,7 +24,8 @@ from skerry.results.calls.rows import Calls
 BACKLOG = 3  # Further runs are begun until so many calls wait for each rank.
 SHORT_SECONDS = 1.0  # A rank gets a shorter call in advance, so that it need not wait for its next one.
 BRIEF_SECONDS = 0.05  # With two ranks, the other hardly notices if this one is deaf for so long.
-FEW_RANKS = 4  # With more, being deaf would cost the others more than a call gains.
+# More ranks would lose more than a call gains while this one is deaf; with calls in advance, they bear more.
+FEW_RANKS, SOME_RANKS = 4, 12
 NAPS_PER_CALL = 40
 REPORT_SECONDS = 0.2
 HALT_SECONDS = 3.0
@@ -62,7 +63,8 @@ class Dispatcher(Broker):
 
     def advance(self) -> None:
         nap = self._serve()
-        if self.queue and (apart := self._calls_apart(self.queue[0].configuration)) is not None:
+        number = self.queue[0].configuration if self.queue else None
+        if number is not None and ((apart := self._has_worker(number)) or self._may_be_deaf(number)):
             orders, calls = self._next()
             self._accept(orders, self.caller.make(calls, self._serve, apart))
         else:
@@ -125,17 +127,18 @@ class Dispatcher(Broker):
         self._rows_out += len(calls)
         return orders, calls
 
-    def _calls_apart(self, number: int) -> bool | None:
-        """Whether this rank calls in its worker, or else in its own process; None if it should not call."""
-        settings, durations = self.caller.model_of(number).evaluation, self._lanes.durations[number]
-        if settings and settings.isolates:
-            return True
-        seconds, size = durations.estimate, self._world.size
-        is_worth_a_worker = seconds >= (BRIEF_SECONDS if size == 2 else SLOW_SECONDS)
-        offer = is_worth_a_worker and self.caller.offers_worker(number)
-        if offer:
-            return True
-        return False if size <= FEW_RANKS and (offer is None or 0 < durations.mean < SHORT_SECONDS) else None
+    def _has_worker(self, number: int) -> bool:
+        """Whether this rank can have the next call made, and stay free meanwhile."""
+        settings, seconds = self.caller.model_of(number).evaluation, self._lanes.durations[number].estimate
+        is_worth_it = seconds >= (BRIEF_SECONDS if self._world.size == 2 else SLOW_SECONDS)
+        return bool(settings and settings.isolates) or (is_worth_it and self.caller.offers_worker(number))
+
+    def _may_be_deaf(self, number: int) -> bool:
+        """Whether the other ranks can do without this one for the length of a call."""
+        size, is_short = self._world.size, 0 < self._lanes.durations[number].mean < SHORT_SECONDS
+        if size <= FEW_RANKS:
+            return is_short or (self._lanes.durations[number].estimate > 0 and not self.caller.may_use_worker)
+        return is_short and size <= SOME_RANKS and not self._with_one_call
 
     def _report(self) -> None:
         self._reported = time.monotonic()

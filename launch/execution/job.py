@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from skerry.inputs.errors import InputError
+from skerry.inputs.errors import CallFailed, InputError
 from skerry.islands.model import Model
 from skerry.kernels import on_compiling
 from skerry.launch.calls.caller import Caller
@@ -25,6 +25,9 @@ from skerry.launch.planning.memory import explaining_shortage
 from skerry.launch.planning.placement import Machine
 from skerry.launch.planning.plan import Plan
 from skerry.launch.streams import COMPILING, tell
+
+PATIENCE_SECONDS = 1.0  # It grows each time, so that a job cannot spend its time changing over.
+AFTER_FAILURE = 'To count a failed call as the worst solution and go on, set evaluation.on_error = "worst".'
 
 
 @dataclass(frozen=True)
@@ -57,41 +60,58 @@ class Job:
             points = list(self.design.configurations())
             require_same_code(world, self.design, plan.header, self.starter)
             plan = world.on_root(lambda: output.open(plan, model_of))
-            speaks = world.rank == 0
-            for line in filter(
-                None, [plan.describe(world.size), plan.warning(world.size)] * (speaks and not self.quiet)
-            ):
-                tell(line)
-            progress = Progress(
-                self.progress and speaks, self.progress_lines and speaks, plan.header.configurations
-            )
-            notice = on_compiling(lambda: progress.tell(COMPILING) if speaks and not self.quiet else None)
-            interruption = f"interrupted; the work so far is saved, and --resume goes on with {self.output}"
-            caller = Caller(world, self.design, plan.header, self.output, model_of)
-            try:
-                with contextlib.closing(progress), contextlib.closing(caller), explaining_shortage(), notice:
-                    finished = self._work(world, plan, caller, progress)
-            except BaseException as error:
-                error.args = (interruption,) if isinstance(error, Abandoned) else error.args
-                world.fail(error, report)
-                raise
-            if not finished:
-                raise KeyboardInterrupt(interruption)
+            if world.rank == 0 and not self.quiet:
+                for line in filter(None, (plan.describe(world.size), plan.warning(world.size))):
+                    tell(line)
+            bar, lines = (each and world.rank == 0 for each in (self.progress, self.progress_lines))
+            with contextlib.closing(Progress(bar, lines, plan.header.configurations)) as progress:
+                left, patience = plan, PATIENCE_SECONDS
+                while not self._work(world, left, model_of, progress, patience, report):
+                    if world.overall.stopping or not world.overall.wants_sharing:
+                        raise KeyboardInterrupt(self._interruption)
+                    world.restart()
+                    left, patience = world.on_root(lambda: output.go_on(plan, model_of)), 4 * patience
             world.on_root(lambda: output.finish(plan))
 
-    def _work(self, world: World, plan: Plan, caller: Caller, progress: Progress) -> bool:
+    def _work(
+        self,
+        world: World,
+        plan: Plan,
+        model_of: Callable[[int], Model],
+        progress: Progress,
+        patience: float,
+        report: Callable[[BaseException], None],
+    ) -> bool:
         """First the runs whose calls the ranks share, and then all others. Returns whether all are done."""
+        caller = Caller(world, self.design, plan.header, self.output, model_of)
         saver = Saver(self.output, plan.header, world.rank, self.checkpoint_every, caller.desk.journal)
+        notice = on_compiling(lambda: None if self.quiet or world.rank else progress.tell(COMPILING))
         makes_calls = any(each.makes_calls for each in plan.header.configurations)
-        with caller.interrupter.watching() if makes_calls else contextlib.nullcontext():
-            if plan.shares_calls(world.size):
-                part = (
-                    Server(world, caller) if world.rank else Dispatcher(world, plan, caller, saver, progress)
+        watch = caller.interrupter.watching() if makes_calls else contextlib.nullcontext()
+        try:
+            with contextlib.closing(caller), explaining_shortage(), notice, watch:
+                if plan.shares_calls(world.size):
+                    part = (
+                        Server(world, caller)
+                        if world.rank
+                        else Dispatcher(world, plan, caller, saver, progress)
+                    )
+                    if not (rest := part.work()):
+                        return False
+                    plan = rest.of(plan)
+                return Rank(world, plan, caller, saver, progress, patience).work()
+        except BaseException as error:
+            progress.close()
+            if isinstance(error, Abandoned | CallFailed):
+                error.args = (
+                    f"{error}\n{AFTER_FAILURE}" if isinstance(error, CallFailed) else self._interruption,
                 )
-                if not (rest := part.work()):
-                    return False
-                plan = rest.of(plan)
-            return Rank(world, plan, caller, saver, progress).work()
+            world.fail(error, report)
+            raise
+
+    @property
+    def _interruption(self) -> str:
+        return f"interrupted; the work so far is saved, and --resume goes on with {self.output}"
 
     def _output(self) -> Output:
         return Output(self.output, self.force, self.resume, self.accept_changes)

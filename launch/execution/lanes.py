@@ -42,7 +42,7 @@ class Durations:
 
 
 class Lane(Runner):
-    durations: Durations
+    durations = Durations()  # Those of its function, once it is seated.
 
     def pause(self, seconds_per_generation: float) -> float:
         if self.durations.mean < SLOW_SECONDS:
@@ -128,9 +128,8 @@ class Lanes:
         del self._open[saver]
 
     def _seat(self, saver: Saver, lane: Lane | None) -> None:
-        self._nbytes += sum(
-            sign * each.team.size for sign, each in ((1, lane), (-1, self._open[saver])) if each
-        )
+        self._nbytes -= before.team.size if (before := self._open[saver]) else 0
+        self._nbytes += lane.team.size if lane else 0
         self._open[saver] = lane
 
     def _new_lane(self, number: int, saver: Saver) -> Lane:

@@ -1,5 +1,6 @@
 """The result that a job starts, replaces or goes on with. Only rank 0 deals with it."""
 
+import bisect
 import contextlib
 import os
 import shutil
@@ -17,8 +18,8 @@ from skerry.launch.planning.experiment import Design
 from skerry.launch.planning.memory import explaining_shortage
 from skerry.launch.planning.placement import Machine
 from skerry.launch.planning.plan import Plan, make_plan
-from skerry.launch.planning.reopening import without_doubtful_failures
-from skerry.launch.planning.resuming import adopt, continued, match_configurations, mended, pending_runs
+from skerry.launch.planning.reopening import doubtful_failures, has_no_value, to_retry
+from skerry.launch.planning.resuming import adopt, continued, match_configurations, pending_runs
 from skerry.results import Result, load
 from skerry.results.calls.history import stored_calls
 from skerry.results.calls.journal import discard_journal, read_journal, rewrite_journal
@@ -26,7 +27,7 @@ from skerry.results.hdf5.files import check_result_path, scratch_folder
 from skerry.results.header import Header
 from skerry.results.writing import staging
 from skerry.results.writing.lock import locked
-from skerry.results.writing.snapshots import discard_snapshots, latest_snapshots
+from skerry.results.writing.snapshots import discard_snapshots, latest_snapshots, saved_generation
 from skerry.results.writing.writer import merge_shards, write_result
 
 
@@ -62,21 +63,48 @@ class Output:
             raise KeyboardInterrupt(f"interrupted before the start; {self._path} was not touched")
         if not self._resume:
             self._lock()
-        retried = mended(self._stored, plan.header, self._numbers) if self._stored else ()
-        header, finished = self._write_header(plan.header)
-        plan = replace(plan, header=header, pending=pending_runs(finished, plan.pending))
-        snapshots = {
-            (number, run): paths
-            for (number, run), paths in latest_snapshots(self._path, plan.header).items()
-            if any(run in runs for runs in plan.pending[number])
-        }
+        retried = to_retry(self._stored, plan.header, self._numbers) if self._stored else set()
+        header, finished = self._write_header(plan.header, retried)
+        return self._take_up(replace(plan, header=header), finished, retried, model_of)
+
+    def go_on(self, plan: Plan, model_of: Callable[[int], Model]) -> Plan:
+        """As `open`, after this job's own ranks have stopped and saved."""
+        result = Result(self._path)
+        is_ours = result.header.identity == plan.header.identity  # Or else no run has finished.
+        return self._take_up(
+            plan, result.catalogue.edges() if is_ours else [[] for _ in plan.pending], set(), model_of
+        )
+
+    def _take_up(
+        self, plan: Plan, finished: list[list[int]], retried: set[int], model_of: Callable[[int], Model]
+    ) -> Plan:
+        """What there is of unfinished runs stays, also if they belong to another share."""
+        header, calls = plan.header, read_journal(self._path, plan.header, finished)
+        snapshots = self._snapshots(header, finished)
+        for (number, run), own in list(calls.items()):
+            is_doubtful = doubtful_failures(own, header.configurations[number], number in retried)
+            if is_doubtful.any():
+                calls[number, run] = own.take(np.flatnonzero(~is_doubtful))
+                first = own.rows["generation"][is_doubtful].min()
+                if (paths := snapshots.get((number, run))) and saved_generation(paths[0]) >= first:
+                    del snapshots[number, run]  # The run is replayed from the journal instead.
         for (number, _), paths in snapshots.items():
             require_restorable(paths, model_of(number))
-        staging.discard_staged(self._path, keep=plan.header)
-        discard_snapshots(self._path, plan.header, {path for paths in snapshots.values() for path in paths})
+        staging.discard_staged(self._path, keep=header)
+        discard_snapshots(self._path, header, {path for paths in snapshots.values() for path in paths})
         shutil.rmtree(scratch_folder(self._path), ignore_errors=True)
-        calls = without_doubtful_failures(read_journal(self._path, header, finished), header, retried)
-        return replace(plan, snapshots=snapshots, journal=rewrite_journal(self._path, header, calls))
+        journal = rewrite_journal(self._path, header, {run: own for run, own in calls.items() if own})
+        return replace(
+            plan, pending=pending_runs(finished, plan.pending), snapshots=snapshots, journal=journal
+        )
+
+    def _snapshots(self, header: Header, finished: list[list[int]]) -> dict[tuple[int, int], list[Path]]:
+        found = latest_snapshots(self._path, header).items()
+        return {
+            (number, run): paths
+            for (number, run), paths in found
+            if bisect.bisect(finished[number], run) % 2 == 0
+        }
 
     def finish(self, plan: Plan) -> None:
         """Merge the shards of a job that has done all its runs."""
@@ -84,19 +112,26 @@ class Output:
         if plan.runs_left:
             with explaining_shortage():
                 merge_shards(self._path)
-            if (result := load(self._path)).header.identity != plan.header.identity:
-                raise JobError(f"{self._path}: was replaced while the job ran, and lacks the job's runs")
-            pending = pending_runs(result.catalogue.edges(), plan.pending)
-            if missing := replace(plan, pending=pending).runs_left:
-                raise JobError(
-                    f"{self._path}: lacks {missing:,} of the job's runs, as files in its parts folder were "
-                    "removed while the job ran; --resume will redo them"
-                )
-        discard_snapshots(self._path)
-        discard_journal(self._path)
+        if (result := Result(self._path)).header.identity != plan.header.identity:
+            raise JobError(f"{self._path}: was replaced while the job ran, and lacks the job's runs")
+        finished = result.catalogue.edges()
+        if missing := replace(plan, pending=pending_runs(finished, plan.pending)).runs_left:
+            raise JobError(
+                f"{self._path}: lacks {missing:,} of the job's runs, as files in its parts folder were "
+                "removed while the job ran; --resume will redo them"
+            )
+        snapshots, calls = {}, {}
+        if not result.complete:  # Those of other shares, which a larger budget has reopened.
+            snapshots, calls = (
+                self._snapshots(plan.header, finished),
+                read_journal(self._path, plan.header, finished),
+            )
+        discard_snapshots(self._path, None, {path for paths in snapshots.values() for path in paths})
+        discard_journal(
+            self._path, {each.path for each in rewrite_journal(self._path, plan.header, calls).values()}
+        )
         self.close()
-        if plan.runs_left:
-            _require_some_value(result)
+        _require_some_value(result)
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
@@ -117,14 +152,14 @@ class Output:
         self._stored, self._numbers = stored, match_configurations(stored, plan.header, self._accept_changes)
         return replace(plan, header=continued(stored, plan.header, self._numbers, self._accept_changes))
 
-    def _write_header(self, header: Header) -> tuple[Header, list[list[int]]]:
+    def _write_header(self, header: Header, retried: set[int]) -> tuple[Header, list[list[int]]]:
         """Returns what `adopt` does."""
         stored = self._stored
         if self._staged and staging.has_runs(self._path, self._staged.header):
             staging.commit(self._path, self._staged.header)
             stored = load(self._path)
         if stored and stored is not self._staged:
-            return adopt(stored, header, self._numbers)
+            return adopt(stored, header, self._numbers, retried)
         if self._staged or self._path.exists():
             staging.stage(self._path, header)
         else:
@@ -135,11 +170,13 @@ class Output:
 def _require_some_value(result: Result) -> None:
     """A job may be too small to reach the number of failures that would have ended it."""
     settings = [each.settings for each in result.configurations]
-    if all(
+    is_limited = all(
         each.get("evaluation.on_error") == "worst" and each["evaluation.max_failures"] < 1
         for each in settings
-    ):
-        runs = result.runs
-        if np.isinf(runs["violation"]).all() and not runs["constrained"].any():
-            for calls in stored_calls(result.catalogue):
-                raise JobError(f"{result.path}: all calls have failed. The first was: {calls.note(0)}")
+    )
+    if is_limited and has_no_value(result.runs).all():
+        for calls in stored_calls(result.catalogue):
+            raise JobError(
+                f"{result.path}: all calls have failed; --resume will try them again. "
+                f"The first was: {calls.note(0)}"
+            )

@@ -1,10 +1,11 @@
 """One rank's share of a job: it drives the kernels, and saves what they produce."""
 
-import contextlib
 import time
 
 import numpy as np
 
+from skerry.inputs.errors import CallFailed
+from skerry.islands.evaluation.settings import SLOW_SECONDS
 from skerry.launch.calls.broker import Broker
 from skerry.launch.calls.caller import Caller
 from skerry.launch.calls.interrupting import GRACE_SECONDS, Abandoned
@@ -14,7 +15,7 @@ from skerry.launch.execution.runner import PAUSE_SECONDS, Runner
 from skerry.launch.execution.saving import Saver
 from skerry.launch.execution.team import Team
 from skerry.launch.mpi.world import Group, World, naps
-from skerry.launch.planning.placement import engines_for_batches
+from skerry.launch.planning.placement import engines_for_batches, pays_to_share_calls
 from skerry.launch.planning.plan import Plan
 
 SHARED_GRACE_SECONDS = (
@@ -23,8 +24,12 @@ SHARED_GRACE_SECONDS = (
 
 
 class Rank:
-    def __init__(self, world: World, plan: Plan, caller: Caller, saver: Saver, progress: Progress) -> None:
+    def __init__(
+        self, world: World, plan: Plan, caller: Caller, saver: Saver, progress: Progress, patience: float
+    ) -> None:
+        """Calls that have been slow for `patience` seconds are given back, for all ranks to share."""
         self.world, self.plan, self.caller, self.saver, self.progress = world, plan, caller, saver, progress
+        self._patience, self._capacity = patience, (plan.in_flight, plan.holders)
         self.groups = {size: world.group(size) for size in sorted(set(plan.group_sizes))}
         self.share = Share(world, plan)
         self.broker = Broker(caller, world.own, self._meanwhile)
@@ -33,24 +38,23 @@ class Rank:
 
     def work(self) -> bool:
         """Do this rank's runs and wait for the other ranks. Returns whether all work is done."""
-        share, own, interrupter = self.share, self.world.own, self.caller.interrupter
+        share, own = self.share, self.world.own
         try:
             while share.todo or share.replenish(self._listen):
                 number = share.todo[0].configuration
                 group, stopping = (
                     self.groups[self.plan.group_sizes[number]],
-                    np.array([int(interrupter.is_asked)]),
+                    np.array([int(self._is_to_pause)]),
                 )
                 group.maximum(stopping)  # None of a group may begin without the others.
                 if stopping[0] or not self._do(number, group):
-                    interrupter.ask_to_stop()
                     self._has_given_up = True
                     while share.is_at(number):
                         share.advance()
         finally:
             self.broker.scheduler.cancel()
             self.saver.save_finished()
-        own.working, waiting = False, naps()
+        own.working, own.has_idle_rank, waiting = False, True, naps()
         self._listen()
         while self.world.overall.working:
             next(waiting)
@@ -71,12 +75,14 @@ class Rank:
                 if not share.todo and group.size == 1:
                     share.replenish(self._listen)
             is_done = not share.is_at(number)
-        except Abandoned:
-            if group.size > 1:
+        except (Abandoned, CallFailed) as error:
+            if not (isinstance(error, Abandoned) or interrupter.is_asked):  # A signal can make a call fail.
                 raise
+            interrupter.ask_to_stop()
+            if group.size > 1:
+                raise Abandoned from None
         finally:
-            with contextlib.suppress(Abandoned):
-                self.saver.collect(team)
+            self.saver.collect(team)
             self._runner, interrupter.seconds_in_call = None, lambda: 0.0
         team.close()
         self.caller.model_of.cache_clear()  # A model may hold a large instance.
@@ -86,7 +92,22 @@ class Rank:
         """Returns whether to stop."""
         self.share.serve()
         self._report()
-        return self.caller.interrupter.is_asked
+        return self._is_to_pause
+
+    @property
+    def _is_to_pause(self) -> bool:
+        return self.caller.interrupter.is_asked or self.world.overall.wants_sharing
+
+    def _wants_sharing(self, number: int) -> bool:
+        broker = self.broker
+        if broker.seconds < self._patience:
+            return False
+        seconds, broker.calls, broker.seconds = broker.seconds / broker.calls, 0, 0.0
+        demand, has_help = self.plan.demands.get(number), self.world.overall.has_idle_rank
+        is_slow = seconds >= 2 * SLOW_SECONDS and pays_to_share_calls(
+            seconds, self.world.size, *self._capacity
+        )
+        return bool(demand and demand.calls > self.plan.group_sizes[number] and has_help and is_slow)
 
     def _meanwhile(self) -> float:
         """In the middle of a turn."""
@@ -102,7 +123,8 @@ class Rank:
         own.remaining = 1.0 if self._has_given_up else own.remaining
         if self._runner:
             team = self._runner.team
-            own.best, own.calls, team.calls = max(own.best, team.best_fitness), own.calls + team.calls, 0
+            own.best = max(own.best, team.best_fitness)
+            own.wants_sharing |= self._wants_sharing(team.number)
         own.stopping = interrupter.is_asked
         world.poll()
         if world.overall.stopping:

@@ -1,19 +1,30 @@
 """Whether all ranks hold the same function. Each has run the user's code for itself."""
 
+import contextlib
+import tempfile
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from skerry.inputs.code import Source
 from skerry.inputs.errors import InputError, UnlikeCaller
 from skerry.inputs.fingerprints import TEXT, is_code
 from skerry.kernels import pack
 from skerry.kernels.random import Random, Seed
+from skerry.launch.calls.caller import Caller
 from skerry.launch.mpi.world import World
 from skerry.launch.planning.building import Built, build
 from skerry.launch.planning.experiment import Design, Keys
 from skerry.launch.streams import tell
-from skerry.problems.problem import Problem, values_of
+from skerry.problems.problem import values_of
+from skerry.results.calls.rows import PLACE, Calls
 from skerry.results.equivalence import changed_names
+from skerry.results.hdf5.files import parts_folder
 from skerry.results.header import Header
 
 TRIAL_CALLS = 16
@@ -44,8 +55,11 @@ class Starter:
         return cls([{key: digests for key, digests in each if TEXT not in digests} for each in reaches])
 
     def with_trials(self, design: Design, header: Header) -> "Starter":
-        models = ((i, build(design, keys, header.seed).model) for i, keys in _distinct(design, header))
-        return Starter(self.reaches, {number: trial(model.problem) for number, model in models})
+        trials = {
+            i: trial(build(design, keys, header.seed), design, header, i)
+            for i, keys in _distinct(design, header)
+        }
+        return Starter(self.reaches, trials)
 
 
 def require_same_code(world: World, design: Design, header: Header, starter: Starter | None) -> None:
@@ -56,11 +70,12 @@ def require_same_code(world: World, design: Design, header: Header, starter: Sta
     for number, keys in _distinct(design, header):
         built = world.on_all(lambda: build(design, keys, header.seed))  # noqa: B023 (called at once)
         mine = _differences(built, header.configurations[number].reach, other_order)
-        _judge(world, built, mine, f"is not the same on all ranks, which differ in {{}}. {CURE}")
+        attempt = partial(trial, built, design, header, number)
+        _judge(world, attempt, mine, f"is not the same on all ranks, which differ in {{}}. {CURE}")
         if starter and (found := _of_all_ranks(world, _differences(built, starter.reaches[number]))):
             if number not in starter.trials:
                 raise UnlikeCaller(f"{found[0][0]} {UNLIKE_CALLER.format(found[0][1])}")
-            _judge(world, built, found, UNLIKE_CALLER, starter.trials[number])
+            _judge(world, attempt, found, UNLIKE_CALLER, starter.trials[number])
 
 
 def _distinct(design: Design, header: Header) -> list[tuple[int, Keys]]:
@@ -82,7 +97,9 @@ def _of_all_ranks(world: World, mine: list[Difference]) -> list[Difference]:
     return list(dict.fromkeys(one for each in world.allgather(mine) for one in each))
 
 
-def _judge(world: World, built: Built, mine: list[Difference], complaint: str, *others: list[str]) -> None:
+def _judge(
+    world: World, attempt: Callable[[], list[str]], mine: list[Difference], complaint: str, *others: list[str]
+) -> None:
     """Refuse the job if any rank's differences matter. `others` are trials from outside the ranks."""
     if not (found := _of_all_ranks(world, mine)):
         return
@@ -91,10 +108,10 @@ def _judge(world: World, built: Built, mine: list[Difference], complaint: str, *
     if any(is_code(name) or not _is_problem(key) for key, name in found):
         raise refusal
     # A variable may differ for a good reason, as a rank's number does. So the values decide.
-    values = world.on_all(lambda: trial(built.model.problem))
+    values = world.on_all(attempt)
     if agree(*world.allgather(values), *others):
         outcome = f"but gave the same values on {len(values)} solutions"
-    elif all(world.allgather(world.on_all(lambda: agree(values, trial(built.model.problem))))):
+    elif all(world.allgather(world.on_all(lambda: agree(values, attempt())))):
         raise refusal
     else:
         outcome = "and is too noisy to tell whether that matters"
@@ -102,19 +119,47 @@ def _judge(world: World, built: Built, mine: list[Difference], complaint: str, *
         tell(f"skerry: {key} differs between processes in {names}, {outcome}")
 
 
-def trial(problem: Problem) -> list[str]:
+def trial(built: Built, design: Design, header: Header, number: int) -> list[str]:
     """The values of some random solutions, which are the same in every process."""
-    packed, x, random, seed = pack(problem), pack(problem.genome()), pack(Random()), pack(Seed(1))
-    random.start(seed, 0, 0)
-    sampler = pack(problem.genome().new_sampler())
+    blank, random = built.model.problem.genome(), pack(Random())
+    random.start(pack(Seed(1)), 0, 0)
+    x, sampler = pack(blank), pack(blank.new_sampler())
     values: list[str] = []
     end = float("inf")
-    while len(values) < 2 or (len(values) < TRIAL_CALLS and time.monotonic() < end):
-        sampler.draw(x, random)
-        x.fitness = problem.sign * packed.value_of(x, 0)
-        values.append(repr((x.fitness, values_of(problem, x))))
-        end = min(end, time.monotonic() + TRIAL_SECONDS)  # The first call may have compiled.
+    with _evaluation(built, design, header, number) as value_of:
+        while len(values) < 2 or (len(values) < TRIAL_CALLS and time.monotonic() < end):
+            sampler.draw(x, random)
+            values.append(repr(value_of(x)))
+            end = min(end, time.monotonic() + TRIAL_SECONDS)  # The first call may have compiled.
     return values
+
+
+@contextlib.contextmanager
+def _evaluation(
+    built: Built, design: Design, header: Header, number: int
+) -> Iterator[Callable[[Any], object]]:
+    """A function that may crash or hang is called in a worker here too, and its failure is a value."""
+    problem, settings = built.model.problem, built.model.evaluation
+
+    def here(x: Any) -> object:
+        x.fitness = problem.sign * packed.value_of(x, 0)
+        return x.fitness, values_of(problem, x)
+
+    def apart(x: Any) -> object:
+        columns = {**dict.fromkeys((*PLACE, "seed"), np.zeros(1)), "solution.genes": x.genes[None]}
+        calls = caller.make(
+            Calls.asked(number, columns, header.configurations[number].encoding.nbytes), lambda: 1.0
+        )
+        return calls.values.tolist(), calls.rows[["status", "violation"]].tolist()
+
+    if not (settings and settings.isolates):
+        packed = pack(problem)
+        yield here
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        parts_folder(output := Path(folder, "trial.h5")).mkdir()
+        with contextlib.closing(Caller(World(), design, header, output, lambda _: built.model)) as caller:
+            yield apart
 
 
 def agree(*trials: list[str]) -> bool:

@@ -43,6 +43,7 @@ class Saver:
 
     def _start(self, count: Callable[[], int]) -> None:
         self._snapshots, self._count = SnapshotWriter(self._output, self._header), count
+        self.latest_snapshot = Path()
         self._next = time.monotonic() + self.interval
 
     def is_due(self) -> bool:

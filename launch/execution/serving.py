@@ -32,7 +32,7 @@ class Rest:
             sorted(self.pending.get(number, runs), key=lambda each: each.start)
             for number, runs in enumerate(plan.pending)
         ]
-        return replace(plan, pending=pending, snapshots=plan.snapshots | self.snapshots, demands={})
+        return replace(plan, pending=pending, snapshots=plan.snapshots | self.snapshots)
 
 
 class Server:
@@ -47,7 +47,8 @@ class Server:
             while True:
                 self._make(self._next())
         except Abandoned:
-            pass
+            if not self._is_halted:  # Perhaps only the worker has got the signal.
+                self._caller.interrupter.ask_to_stop()
         except (InputError, JobError) as error:
             self._world.send(0, Topic.CALLS, error)
         waiting = naps()

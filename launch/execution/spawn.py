@@ -42,7 +42,10 @@ def spawn(job: "Job", ranks: int) -> None:
     ):
         with os_errors_as(JobError, f"{folder.parent}: cannot be written"):
             (folder / "job").write_bytes(payload)
-        returned = launch([launcher, "-n", str(ranks), sys.executable, "-P", "-m", __name__, str(folder)])
+        returned = launch(
+            [launcher, "-n", str(ranks), sys.executable, "-P", "-m", __name__, str(folder)],
+            (folder / "outcome").exists,
+        )
         try:
             kind, message = json.loads((folder / "outcome").read_text())
         except (OSError, ValueError):

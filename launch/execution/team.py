@@ -4,6 +4,7 @@ Mostly there is one. But an engine waits for a value as a whole, so islands whos
 together each get their own. These are linked just as the ranks of a run are, and take turns.
 """
 
+import contextlib
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from skerry.islands.migration.routes import Link, Routes
 from skerry.islands.model import Model
 from skerry.islands.recording.records import BUFFER_BYTES
 from skerry.launch.calls.broker import Broker
+from skerry.launch.calls.interrupting import Abandoned
 from skerry.launch.calls.ledger import Ledger, Memory
 from skerry.launch.calls.tasks import Event, Scheduler
 from skerry.launch.mpi.world import Group
@@ -122,13 +124,12 @@ class Team:
         )
         self.state = self._members[0].engine.state  # Between two turns, it speaks for all engines.
         self.seconds_in_call = self._members[0].engine.seconds_in_call
-        self.calls = 0  # Those that the loop has made itself.
 
     def _member(self, routes: Routes, link: Link | None, buffer_bytes: int) -> Member:
         def collect(table: str, columns: Columns) -> None:
             collector.add(table, columns)
             if table == "costs":
-                self.calls += int(columns["calls"].sum())
+                self._broker.tally(int(columns["calls"].sum()), float(columns["seconds"].sum()))
 
         collector = Collector(self.number, self.configuration, routes.islands)
         engine = Engine(self.model, routes, collect, link, buffer_bytes)
@@ -255,5 +256,9 @@ class Team:
 
     def _drain(self) -> None:
         for engine, _, ledger in self._members:
+            with contextlib.suppress(
+                Abandoned
+            ):  # Then the last calls are dropped, but not the finished runs.
+                engine.drain_calls()
             engine.drain()
             ledger.drain()

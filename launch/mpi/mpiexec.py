@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -38,8 +38,11 @@ def rank_environment() -> dict[str, str]:
     return DEFAULTS | columns | dict(os.environ) | thread_settings() | hash_seed()
 
 
-def launch(command: list[str]) -> int:
-    """Run a launcher, and return its exit status. A byte on its input passes on a request to stop."""
+def launch(command: list[str], is_ending: Callable[[], bool]) -> int:
+    """Run a launcher, and return its exit status. A byte on its input passes on a request to stop.
+
+    Once the ranks have saved, it `is_ending`. Killing it then would only make it report a crash.
+    """
     # In a session of its own, the launcher gets no Ctrl-C, which some answer by killing their ranks.
     with (
         _relay(1) as output,
@@ -53,7 +56,7 @@ def launch(command: list[str]) -> int:
             start_new_session=True,
         ) as process,
     ):
-        _attend(process)
+        _attend(process, is_ending)
     return process.returncode
 
 
@@ -78,10 +81,12 @@ def _relay(descriptor: int) -> Iterator[IO[bytes] | None]:
             relay.communicate(timeout=DRAIN_SECONDS)
 
 
-def _attend(process: subprocess.Popen[bytes]) -> None:
+def _attend(process: subprocess.Popen[bytes], is_ending: Callable[[], bool]) -> None:
     assert process.stdin
 
     def kill() -> None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(DRAIN_SECONDS * is_ending())
         process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(0.2)

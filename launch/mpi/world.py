@@ -44,6 +44,8 @@ class Status:
     working: bool = True
     failed: int = 0  # Highest for the lowest rank that has failed.
     has_spare_runs: bool = True
+    wants_sharing: bool = False  # Whether calls have become so slow that idle ranks should share them.
+    has_idle_rank: bool = False
     best: float = -math.inf  # A fitness.
     calls: int = 0
     failures: int = 0
@@ -102,6 +104,11 @@ class World:
 
     def poll(self) -> None:
         """Pass on `own` and update `overall`, without waiting."""
+
+    def restart(self) -> None:
+        """Begin to pass the status round again, after all ranks have stopped working."""
+        self.own = Status(best=self.own.best, calls=self.own.calls, failures=self.own.failures)
+        self.overall = Status()
 
     def fail(self, error: BaseException, report: Callable[[BaseException], None]) -> None:
         """End all ranks after an error on this one or another. One process just lets the error rise."""

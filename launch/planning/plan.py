@@ -62,11 +62,11 @@ class Plan:
         return sum(each.holders * self._runs_left(number) for number, each in self.demands.items())
 
     @functools.cached_property
-    def begun(self) -> dict[int, set[int]]:
-        """By configuration, the runs of which an earlier job has left something."""
-        begun = defaultdict(set)
-        for number, run in (*self.snapshots, *self.journal):
-            begun[number].add(run)
+    def begun(self) -> dict[int, list[int]]:
+        """By configuration, the runs of which an earlier job has left something, in order."""
+        begun = defaultdict(list)
+        for number, run in sorted({*self.snapshots, *self.journal}):
+            begun[number].append(run)
         return begun
 
     def shares_calls(self, ranks: int) -> bool:

@@ -1,13 +1,14 @@
 """What a job takes over from the one before: the runs that a larger budget reopens, and their calls."""
 
 import itertools
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from skerry.results import Result
 from skerry.results.batches import Batch
-from skerry.results.calls.journal import FATAL, Journal, Run
+from skerry.results.calls.history import unfinished
+from skerry.results.calls.journal import FATAL, Journal
 from skerry.results.calls.rows import Calls
 from skerry.results.configuration import Configuration
 from skerry.results.header import Header
@@ -27,15 +28,35 @@ def has_grown(old: Configuration, new: Configuration) -> bool:
     return any(budget(new, key) > budget(old, key) for key in BUDGETS)
 
 
-def reopen(old: Result, header: Header, numbers: list[int]) -> None:
-    """Put the result under a new header, without the runs that its budgets cut off.
+def has_no_value(runs: np.ndarray) -> np.ndarray:
+    """For each run, whether all its calls have failed."""
+    return np.isinf(runs["violation"]) & (runs["constrained"] == 0)
+
+
+def to_retry(old: Result, header: Header, numbers: list[int]) -> set[int]:
+    """The configurations whose failures have ended the last job, or may have lost their cause."""
+    ended = set()
+    if any(each.settings.get("evaluation.on_error") == "worst" for each in old.configurations):
+        ended = {
+            index for (index, _), calls in unfinished(old.catalogue).items() if FATAL in calls.rows["number"]
+        }
+        ended |= set(range(len(numbers))) if old.complete and has_no_value(old.runs).all() else set()
+    for index, (before, number) in enumerate(zip(old.configurations, numbers, strict=True)):
+        after, key = header.configurations[number], "evaluation.timeout"
+        if before.changes != after.changes or budget(after, key) > budget(before, key):
+            ended.add(index)
+    return {numbers[index] for index in ended}
+
+
+def reopen(old: Result, header: Header, numbers: list[int], retried: set[int]) -> None:
+    """Put the result under a new header, without the runs that its budgets cut off, or that only failed.
 
     Their calls go into the journal first, and their endings become checkpoints, so a crash loses nothing.
     """
-    write_result(old.path, header, _kept(old, header, numbers))
+    write_result(old.path, header, _kept(old, header, numbers, retried))
 
 
-def _kept(old: Result, header: Header, numbers: list[int]) -> Iterator[Batch]:
+def _kept(old: Result, header: Header, numbers: list[int], retried: set[int]) -> Iterator[Batch]:
     journal = Journal(old.path, header)
     for number, before in sorted(zip(numbers, itertools.count())):
         new = header.configurations[number]
@@ -44,6 +65,7 @@ def _kept(old: Result, header: Header, numbers: list[int]) -> Iterator[Batch]:
             for table in COLUMNS:
                 batch.tables[table]["configuration"] = number
             is_cut = _were_cut_off(batch.tables["runs"], old.configurations[before], new)
+            is_cut |= has_no_value(batch.tables["runs"]) & (number in retried)
             first, edges = batch.span.first_run, [0, *np.flatnonzero(np.diff(is_cut)) + 1, len(is_cut)]
             for piece in batch.split([first + int(edge) for edge in edges]):
                 if is_cut[piece.span.first_run - first]:
@@ -71,23 +93,14 @@ def _set_aside(batch: Batch, journal: Journal, old: Result, header: Header) -> N
             SnapshotWriter(old.path, header).save(snapshot)
 
 
-def without_doubtful_failures(
-    journalled: Mapping[Run, Calls], header: Header, mended: Container[int]
-) -> dict[Run, Calls]:
-    """A failure is an answer like any other, unless it has ended the job, or its cause may have been mended.
+def doubtful_failures(calls: Calls, configuration: Configuration, is_retried: bool) -> np.ndarray:
+    """For each of a run's journalled calls, whether it is a failure that is to be tried again.
 
-    Even then it stays if its island has gone on successfully, for all later calls depend on it.
+    One stays if its island has succeeded in a later generation, for all later calls depend on it.
     """
-    ended = {number for (number, _), calls in journalled.items() if (calls.rows["number"] == FATAL).any()}
-    kept = {}
-    for (number, run), calls in journalled.items():
-        rows, stops = calls.rows, header.configurations[number].settings.get("evaluation.on_error") == "stop"
-        keeps = rows["number"] != FATAL
-        if stops or number in ended or number in mended:
-            good = rows[(rows["status"] == 0) & (rows["number"] >= 0)]
-            reached = np.full(header.configurations[number].islands, -1)
-            np.maximum.at(reached, good["island"], good["generation"])
-            keeps &= (rows["status"] == 0) | (rows["generation"] < reached[rows["island"]])
-        if keeps.any():
-            kept[number, run] = calls.take(np.flatnonzero(keeps))
-    return kept
+    rows = calls.rows
+    if not (is_retried or configuration.settings.get("evaluation.on_error") == "stop"):
+        return np.zeros(len(rows), bool)
+    good, reached = rows[(rows["status"] == 0) & (rows["number"] >= 0)], np.full(configuration.islands, -1)
+    np.maximum.at(reached, good["island"], good["generation"])
+    return (rows["status"] > 0) & (rows["generation"] >= reached[rows["island"]]) | (rows["number"] == FATAL)

@@ -1,6 +1,8 @@
 """Going on with a result: whether the experiment is still the same, and what is left to do."""
 
+import bisect
 import itertools
+import secrets
 import sys
 from collections import Counter
 from collections.abc import Collection
@@ -8,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 
 from skerry.inputs.errors import InputError
-from skerry.launch.planning.reopening import BUDGETS, budget, has_grown, reopen
+from skerry.launch.planning.reopening import BUDGETS, budget, has_grown, has_no_value, reopen
 from skerry.results import Result, load
 from skerry.results.catalogue import shards
 from skerry.results.configuration import Configuration
@@ -16,7 +18,8 @@ from skerry.results.equivalence import FAILURE_KEYS, differences, equivalents
 from skerry.results.header import Header
 from skerry.results.writing.writer import extend_result
 
-CODE_KEYS = ("problem.function", "problem.incremental", "problem.command", "problem.name")
+HISTORY = "log.evaluations"
+MENDABLE = ("problem.function", "problem.incremental", "problem.command", "problem.name")
 
 
 def match_configurations(old: Result, new: Header, accept_changes: bool) -> list[int]:
@@ -25,7 +28,7 @@ def match_configurations(old: Result, new: Header, accept_changes: bool) -> list
         raise _refusal(old, f"seed: {old.seed} has become {new.seed}")
     numbers: dict[int, int] = {}  # By the stored number.
     taken: set[int] = set()
-    lenient = (*BUDGETS, *(_code_keys(old.configurations) if accept_changes else ()))
+    lenient = (*BUDGETS, HISTORY, *(_code_keys(old.configurations) if accept_changes else ()))
     for without in ((), lenient):
         if not (left := [index for index in range(len(old.configurations)) if index not in numbers]):
             break
@@ -47,45 +50,44 @@ def match_configurations(old: Result, new: Header, accept_changes: bool) -> list
 
 def continued(old: Result, new: Header, numbers: list[int], accept_changes: bool) -> Header:
     """The new header under the names by which checkpoints know the old one and its configurations."""
-    configurations, names = list(new.configurations), Counter(each.identity for each in old.configurations)
+    # A name is a hash of the first settings, so a new one might get that of one which has changed since.
+    configurations = [replace(each, identity=secrets.token_hex(8)) for each in new.configurations]
+    names = Counter(each.identity for each in old.configurations)
     for stored, number in zip(old.configurations, numbers, strict=True):
         own = configurations[number]
-        found = differences(replace(stored, labels=own.labels), own, BUDGETS) if accept_changes else []
+        found = (
+            differences(replace(stored, labels=own.labels), own, (*BUDGETS, HISTORY))
+            if accept_changes
+            else []
+        )
         # Variants with the same settings have one name, which they can keep only while they stay alike.
-        has_parted = names[stored.identity] > 1 and (found or has_grown(stored, own))
+        has_parted = names[stored.identity] > 1 and (
+            found or has_grown(stored, own) or _keys(stored) != _keys(own)
+        )
         changes = [f"{each} (accepted on {date.today()})" for each in found]
         identity = own.identity if has_parted else stored.identity
         configurations[number] = replace(own, identity=identity, changes=[*stored.changes, *changes])
     return replace(new, identity=old.header.identity, configurations=configurations)
 
 
-def mended(old: Result, header: Header, numbers: list[int]) -> set[int]:
-    """The configurations in which a call that has failed might now succeed."""
-    pairs = (
-        (number, before, header.configurations[number])
-        for before, number in zip(old.configurations, numbers, strict=True)
-    )
-    return {
-        number
-        for number, before, after in pairs
-        if before.changes != after.changes
-        or budget(after, "evaluation.timeout") > budget(before, "evaluation.timeout")
-    }
-
-
-def adopt(old: Result, header: Header, numbers: list[int]) -> tuple[Header, list[list[int]]]:
+def adopt(
+    old: Result, header: Header, numbers: list[int], retried: set[int]
+) -> tuple[Header, list[list[int]]]:
     """Bring the stored result under a continued header, and merge its shards.
 
     Returns the header in force, and the finished runs as `Catalogue.edges` has them.
     """
     pairs = zip(old.configurations, (header.configurations[number] for number in numbers), strict=True)
-    if any(itertools.starmap(has_grown, pairs)):
-        reopen(old, header, numbers)
+    if any(itertools.starmap(has_grown, pairs)) or (retried and has_no_value(old.runs).any()):
+        reopen(old, header, numbers, retried)
         return header, load(old.path).catalogue.edges()
     edges: list[list[int]] = [[] for _ in header.configurations]
     for number, own in zip(numbers, old.catalogue.edges(), strict=True):
         edges[number] = own
-    before, after = (list(map(_changeable, each.configurations)) for each in (old, header))
+    before, after = (
+        [(each.labels, each.runs, each.changes, _keys(each)) for each in it.configurations]
+        for it in (old, header)
+    )
     if before == after and numbers == sorted(numbers) and not shards(old.path, old.header.edition):
         return replace(header, edition=old.header.edition), edges
     extend_result(old, header, numbers)
@@ -96,9 +98,11 @@ def pending_runs(finished: list[list[int]], wanted: list[list[range]]) -> list[l
     """Of the wanted runs of each configuration, those that are not between the edges of finished ones."""
     pending = []
     for edges, ranges in zip(finished, wanted, strict=True):
-        gaps = itertools.product(zip([0, *edges[1::2]], [*edges[::2], sys.maxsize], strict=True), ranges)
-        overlaps = (range(max(start, runs.start), min(end, runs.stop)) for (start, end), runs in gaps)
-        pending.append([runs for runs in overlaps if runs])
+        starts, ends, own = [0, *edges[1::2]], [*edges[::2], sys.maxsize], []
+        for runs in ranges:
+            gaps = range(bisect.bisect_right(ends, runs.start), bisect.bisect_left(starts, runs.stop))
+            own += [range(max(starts[gap], runs.start), min(ends[gap], runs.stop)) for gap in gaps]
+        pending.append([runs for runs in own if runs])
     return pending
 
 
@@ -107,20 +111,17 @@ def _code_keys(configurations: list[Configuration]) -> list[str]:
     named = {
         key
         for each in configurations
-        for key in CODE_KEYS
+        for key in MENDABLE
         if each.settings.get(key) and key not in each.sources
     }
-    return ["problem.batch", *(key for key in CODE_KEYS if key not in named)]
+    return ["problem.batch", *(key for key in MENDABLE if key not in named)]
 
 
-def _changeable(configuration: Configuration) -> list[object]:
-    keys = FAILURE_KEYS if configuration.makes_calls else ()
-    return [
-        configuration.labels,
-        configuration.runs,
-        configuration.changes,
-        *map(configuration.settings.get, keys),
-    ]
+def _keys(configuration: Configuration) -> list[object]:
+    """The settings that may change without reopening a run."""
+    return list(
+        map(configuration.settings.get, (*FAILURE_KEYS, HISTORY) if configuration.makes_calls else ())
+    )
 
 
 def _succeeds(stored: Configuration, new: Configuration, without: Collection[str]) -> bool:
@@ -131,7 +132,10 @@ def _succeeds(stored: Configuration, new: Configuration, without: Collection[str
 
 def _cuts(stored: Configuration, new: Configuration) -> list[str]:
     smaller = (key for key in BUDGETS if budget(new, key) < budget(stored, key))
-    return [f"{key}: {stored.settings.get(key)} has become {new.settings[key]}" for key in smaller]
+    # Results of earlier formats could not keep calls, so for them it is no change.
+    starts_history = stored.settings.get(HISTORY) is False and new.logs_calls
+    keys = [*smaller, *[HISTORY] * starts_history]
+    return [f"{key}: {stored.settings.get(key)} has become {new.settings[key]}" for key in keys]
 
 
 def _what_differs(
@@ -149,10 +153,11 @@ def _what_differs(
 
 
 def _refusal(old: Result, reason: str) -> InputError:
-    is_code = reason.startswith(CODE_KEYS) and "content" in reason
+    is_code = reason.startswith(MENDABLE) and "content" in reason
     mending = " to go on with mended code, add --accept-changes (in Python, accept_changes=True); else"
     return InputError(
         f"{old.path}: cannot be resumed with a changed experiment: {reason}. Only runs, sweep values and "
-        f"variants may be added, and budgets raised;{mending * is_code} undo the change, "
+        f"variants may be added, and stop.generations, evaluations or stagnation raised;"
+        f"{mending * is_code} undo the change, "
         "choose another output, or start afresh with --force"
     )

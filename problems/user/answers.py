@@ -90,7 +90,8 @@ def store(returned: Any, answer: Any) -> Extras:
         returned = returned["value"]
     try:
         numbers = [unwrapped(returned)] if objectives == 1 else list(returned)
-        if len(numbers) == objectives and not isinstance(returned, set | bytes):
+        is_real = not any(isinstance(number, np.complexfloating) for number in numbers)
+        if len(numbers) == objectives and is_real and not isinstance(returned, set | bytes):
             for k, number in enumerate(numbers):
                 answer[k] = number
             fit = math.isfinite if objectives > 1 else lambda value: not math.isnan(value)
@@ -138,6 +139,8 @@ def _complaint(returned: object, objectives: int) -> WrongAnswer:
     numbers = np.array(returned if isinstance(returned, SEQUENCES) else [returned], object)
     if numbers.size == objectives and any(map(is_rounded, numbers.flat)):
         return WrongAnswer(ROUNDED)
+    if any(isinstance(number, complex | np.complexfloating) for number in numbers.flat):
+        return WrongAnswer("it must return real numbers, not complex ones")
     status = "nan" if any(isinstance(x, Real) and x != x for x in numbers.flat) else "invalid"
     if objectives > 1:
         return WrongAnswer(f"it must return {objectives} finite numbers, one for each objective", status)

@@ -41,6 +41,15 @@ class CommandLine:
                 f"command has the unknown placeholder {{{unknown}}}. {hint} For the braces themselves, "
                 f"write {{{{{unknown}}}}}"
             )
+        for found in filter(None, (re.search(r"(?<!\{)\{(\w+)[:!][^{}]*\}", word) for word in self.given)):
+            if found[1] in names:
+                raise InputError(
+                    f"command has {found[0]}, but a placeholder takes no format; write {{{found[1]}}}"
+                )
+        if " " in self.given[0] and len(self.given) == 1 and not (folder / self.given[0]).exists():
+            raise InputError(
+                f"command is the one word {brief(self.given[0])}; give each argument as a word of its own"
+            )
         if any("\0" in word for word in self.given):
             raise InputError("command holds a NUL character, which no argument can")
         self.files = self._find_files(folder)  # By the place of their word.

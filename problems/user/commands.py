@@ -97,9 +97,12 @@ class Program(Callee):
         values |= {"solution": self._encoding.format(x)} if "solution" in self.line.used else {}
         (scratch / INPUT).write_text(as_json(solution) + "\n")
         words = self.line.filled({**values, **self.parameters, **(solution if self.domain.names else {})})
-        status = self._run(words, scratch)
+        status = self._run(words, scratch, is_watched=bool(questions.scratch))
         self._require_same_files()
-        said = "".join(f"\n  {line[:300]}" for line in last_lines(scratch / ERRORS)[-SHOWN_LINES:])
+        said = "".join(
+            f"\n  {line[:300]}"
+            for line in (last_lines(scratch / ERRORS) or last_lines(scratch / OUTPUT))[-SHOWN_LINES:]
+        )
         if status:
             cause = "crash" if status < 0 else "exit"
             raise CallFailed(
@@ -115,7 +118,8 @@ class Program(Callee):
             )
             raise
 
-    def _run(self, words: list[str], scratch: Path) -> int:
+    def _run(self, words: list[str], scratch: Path, is_watched: bool) -> int:
+        """Without a keeper to watch it, the program stays in our group, so that it gets our signals."""
         with (
             (scratch / INPUT).open("rb") as stdin,
             (scratch / OUTPUT).open("wb") as stdout,
@@ -123,7 +127,12 @@ class Program(Callee):
         ):
             try:
                 process = subprocess.Popen(
-                    words, stdin=stdin, stdout=stdout, stderr=stderr, cwd=scratch, process_group=0
+                    words,
+                    stdin=stdin,
+                    stdout=stdout,
+                    stderr=stderr,
+                    cwd=scratch,
+                    process_group=0 if is_watched else None,
                 )
             except OSError as error:
                 raise InputError(f"problem.command: {words[0]} cannot be started: {_reason(error)}") from None
@@ -133,7 +142,8 @@ class Program(Callee):
             )  # Until it is reaped, its group is its own.
         finally:
             with contextlib.suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)  # What it has left running in the background.
+                # Also what it has left running in the background.
+                (os.killpg if is_watched else os.kill)(process.pid, signal.SIGKILL)
             process.wait()
         return process.returncode
 
@@ -148,9 +158,9 @@ class Program(Callee):
         for path, version in self._file_versions().items():
             if version != self._versions[path]:
                 raise InputError(
-                    f"problem.command: {path} has changed while the job ran. If the program writes it, "
-                    f"name it as {{scratch}}/{path.name}, so that each call has its own. If you have edited "
-                    "it, go on with --resume --accept-changes"
+                    f"problem.command: {path} has changed while the job ran. If you have edited it, go on "
+                    "with --resume --accept-changes. If it is an output, name it as "
+                    f"{{scratch}}/{path.name}, so that each call has its own"
                 )
 
 

@@ -212,15 +212,16 @@ class Function(Problem):
             if references(x) > held:  # The function has kept the array, so the next call gets another.
                 x = self._mirrored(packed, x)
             try:  # The usual answers take a quick way.
-                if objectives == 1:
+                if objectives == 1 and not isinstance(value, np.complexfloating):
                     answer[0] = value
                     if abs(answer[0]) < EXACT:
                         return
                 elif objectives == 2:
-                    answer[0], answer[1] = value
-                    if abs(answer[0]) + abs(answer[1]) < EXACT:
+                    first, second = value
+                    answer[0], answer[1] = first.real, second.real
+                    if abs(answer[0]) + abs(answer[1]) < EXACT and not (first.imag or second.imag):
                         return
-            except (TypeError, ValueError, OverflowError):
+            except (TypeError, ValueError, OverflowError, AttributeError):
                 pass
             if extras := callee.store(value, x, answer):
                 hand_over(extras)

@@ -9,7 +9,7 @@ import struct
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -44,7 +44,7 @@ class Bookmark(NamedTuple):
 
 
 class Journal:
-    """What is appended survives the process at once, and the host after a second."""
+    """What is appended survives the process. Appends also sync the file, but at most once a second."""
 
     def __init__(self, output: Path, header: Header) -> None:
         self._path, self._header = _new_path(output, header), header
@@ -106,8 +106,8 @@ def rewrite_journal(output: Path, header: Header, runs: Mapping[Run, Calls]) -> 
     return bookmarks
 
 
-def discard_journal(output: Path) -> None:
-    _remove(parts_folder(output).glob("*.calls"))
+def discard_journal(output: Path, keep: Container[Path] = ()) -> None:
+    _remove(path for path in parts_folder(output).glob("*.calls") if path not in keep)
 
 
 def _remove(paths: Iterable[Path]) -> None:

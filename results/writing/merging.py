@@ -26,15 +26,22 @@ def merge(
     results, target = map(load, paths), Path(os.path.realpath(output))
     if (first := next(results, None)) is None:
         raise InputError("there are no results to merge")
-    found = []
+    found, changes = [], [dict[str, None]() for _ in first.configurations]
     for result in itertools.chain([first], results):  # One at a time, as headers can be large.
         _refuse_other_experiment(first, result)
         if result.path == target:
             raise InputError(f"{output}: is one of the results to merge; name another output")
         found += result.catalogue.finished()
+        for own, each in zip(changes, result.configurations, strict=True):
+            own.update(dict.fromkeys(each.changes))
     check_result_path(target, force, "pass --force to replace it")
     with locked(target):
-        header = replace(first.header, identity=new_token(), edition=new_token())
+        configurations = [
+            replace(each, changes=list(own)) for each, own in zip(first.configurations, changes, strict=True)
+        ]
+        header = replace(
+            first.header, configurations=configurations, identity=new_token(), edition=new_token()
+        )
         assemble_result(target, header, _each_run_once(found))
         discard_snapshots(target)
         discard_journal(target)

@@ -109,6 +109,11 @@ def latest_snapshots(output: Path, header: Header) -> dict[tuple[int, int], list
     return latest
 
 
+def saved_generation(path: Path) -> int:
+    with open_file(path) as file:
+        return _position(file).generation
+
+
 def read_outline(path: Path) -> tuple[int, Tables]:
     """A snapshot's version, and stand-ins with the shapes and types of its fields, without their values."""
     with open_file(path) as file:

@@ -129,7 +129,7 @@ def test_a_failed_call_keeps_its_folder(program, status, words, tmp_path, monkey
     with pytest.raises(JobError, match=f"(?s){words}.*Its folder is kept") as caught:
         run(keys, tmp_path / "out.h5", quiet=True)
     (folder,) = (tmp_path / "out.h5.failed").iterdir()
-    assert str(caught.value).endswith(str(folder)) and (folder / "made").read_text() == "mesh\n"
+    assert f"{folder}\n" in str(caught.value) and (folder / "made").read_text() == "mesh\n"
     assert len(json.loads((folder / "solution.json").read_text())) == 8 and not processes_with(mark)
     assert skerry.load(tmp_path / "out.h5").to_pandas("evaluations")["status"].tolist() == [status]
 
@@ -178,6 +178,8 @@ def test_calls_cannot_share_an_output_by_mistake(tmp_path, monkeypatch):
         (["no-such-program"], {}, "not on the PATH"),
         (["./windows"], {}, "Windows"),
         (["echo", "{rat}"], {}, "Did you mean 'rate'"),
+        (["echo", "{rate:.3f}"], {}, "takes no format"),
+        (["./text {rate}"], {}, "a word of its own"),
         (["echo", "{seed}"], {}, "Set seeded = true"),
         (["echo", "1"], {"problem.seeded": True}, "seeded would have no effect"),
         (["echo", "1"], {"problem.parameters.mesh": 1}, "parameters.mesh would have no effect"),

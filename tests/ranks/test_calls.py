@@ -1,7 +1,9 @@
 """Calls of `run` from a program whose ranks a launcher has started."""
 
+import decimal
 import functools
 import os
+import time
 
 import numpy as np
 import pytest
@@ -79,3 +81,14 @@ def test_a_function_can_run_a_job(output):
         return run(EXPERIMENT, set={"runs": 3}, quiet=True).finished_runs
 
     assert set(run(own_function(inner_runs), output, quiet=True).runs["best_fitness"]) == {3}
+
+
+def test_shared_calls_see_what_the_program_has_set_up(output):
+    def digits(x):
+        time.sleep(0.02)
+        return len(str(decimal.Decimal(1) / 3))
+
+    keys = own_function(digits) | {"algorithm": {"name": "rls", "lambda": 8}, "stop": {"generations": 15}}
+    with decimal.localcontext(prec=3):
+        rows = run(keys | {"log": {"evaluations": True}}, output, quiet=True).table("evaluations")
+    assert set(rows["value"]) == {5} and len(set(rows["rank"])) == MPI.COMM_WORLD.size

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import subprocess
+import sys
 import time
 import uuid
 
@@ -16,6 +17,15 @@ from skerry.launch import run
 from skerry.results.layout import STATUSES
 
 SPACE = {"low": -5, "high": 5, "n": 2, "minimize": True}
+# It edits its file, and crashes the worker.
+SPOILER = """
+import os
+def f(x, worker=os.getpid):
+    print("#", file=open(__file__, "a"), flush=True)
+    os.kill(worker(), 11)
+if __name__ == "__main__":
+    f(None, os.getppid)
+"""
 
 
 def cause_of(x):
@@ -117,8 +127,6 @@ def test_a_job_in_which_nearly_all_fails_ends_and_tries_again_on_resuming(tmp_pa
         JobError, match=r"(?s)28 of 28 calls have failed.*max_failures = 0.9.*ZeroDivisionError"
     ):
         run(keys, tmp_path / "out.h5", quiet=True)
-    with pytest.raises(JobError, match=r"(?s)all calls have failed.*ZeroDivisionError"):
-        run(keys, set={"stop.generations": 1}, quiet=True)
     assert run(keys, set={"evaluation.max_failures": 1}, quiet=True).table("evaluations")["status"].all()
     monkeypatch.setenv("LICENCE", "yes")
     assert all_exports(run(keys, tmp_path / "out.h5", resume=True, quiet=True)) == all_exports(
@@ -154,12 +162,15 @@ def test_the_time_to_load_a_function_is_no_part_of_its_time_out(tmp_path):
     assert run(experiment(f"{tmp_path}/model.py:f", 1, timeout=1), quiet=True).complete
 
 
-def test_a_function_that_differs_in_its_own_process_is_refused(tmp_path):
-    (tmp_path / "model.py").write_text(
+def test_a_function_that_differs_in_its_own_process(tmp_path, monkeypatch, capsys):
+    (tmp_path / "drawn.py").write_text(
         "import numpy\nW = numpy.random.rand(2)\ndef f(x):\n    return x @ W\n"
     )
+    run(experiment(f"{tmp_path}/drawn.py:f", 1, timeout=9), quiet=True)
+    assert "warning: problem.function differs in W" in capsys.readouterr().err.replace("drawn.", "")
+    monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(InputError, match=r"differs in .*W"):
-        run(experiment(f"{tmp_path}/model.py:f", timeout=9), quiet=True)
+        run(experiment(__import__("drawn").f, timeout=9), quiet=True)
 
 
 def test_a_hang_costs_only_its_time_out():
@@ -191,3 +202,51 @@ def test_bad_keys(keys, message):
 def test_a_built_in_problem_has_no_calls(key):
     with pytest.raises(InputError, match="no effect"):
         run({"problem": {"name": "onemax", "n": 4}}, set={key: 1})
+
+
+def test_an_outage_ends_the_job_and_costs_nothing_once_it_is_over(tmp_path, monkeypatch):
+    def needs_licence_later(x, generation):
+        return needs_licence(x) if generation > 20 else x @ x
+
+    keys, options = (
+        experiment(needs_licence_later, 30, on_error="worst"),
+        {"checkpoint_every": 0.01, "quiet": True},
+    )
+    keys["problem"]["dynamic"], keys["algorithm"] = True, {"name": "de"}
+    with pytest.raises(JobError, match="91 of the last 100 calls"):
+        run(keys, tmp_path / "out.h5", **options)
+    monkeypatch.setenv("LICENCE", "yes")
+    assert all_exports(run(keys, tmp_path / "out.h5", resume=True, **options)) == all_exports(
+        run(keys, quiet=True)
+    )
+
+
+def test_a_small_job_in_which_all_calls_fail_is_done_again(tmp_path, monkeypatch):
+    keys = experiment(needs_licence, 1, on_error="worst")
+    for _ in range(2):
+        with pytest.raises(JobError, match=r"(?s)all calls have failed.*ZeroDivisionError"):
+            run(keys, tmp_path / "out.h5", resume=True, quiet=True)
+    monkeypatch.setenv("LICENCE", "yes")
+    assert run(keys, tmp_path / "out.h5", resume=True, quiet=True).best.value < 50
+
+
+def test_the_trial_calls_of_ranks_that_differ_may_fail_too(tmp_path, capfd):
+    text = "import os, uuid\nTAG = uuid.uuid4().hex\n"
+    text += "def f(x):\n    return len(TAG) + x[0] if x[0] < 3 else os._exit(1)\n"
+    (tmp_path / "model.py").write_text(text)
+    assert run(experiment(f"{tmp_path}/model.py:f", 0, on_error="worst"), ranks=2, quiet=True).complete
+    assert "gave the same values" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("kind", ["python", "command"])
+def test_an_edit_is_noticed_by_the_process_that_follows_a_crash(kind, tmp_path):
+    (path := tmp_path / "model.py").write_text(SPOILER)
+    problem = {"function": f"{path}:f"} if kind == "python" else {"command": [sys.executable, "-S", path]}
+    with pytest.raises(InputError, match=r"was edited while the job ran.*--accept-changes"):
+        run(experiment(on_error="worst") | {"problem": {"name": kind, **SPACE, **problem}}, quiet=True)
+
+
+@pytest.mark.parametrize("returned", [np.complex128(1j), (1.0, np.complex64(1j))])
+def test_a_complex_number_is_no_value(returned):
+    with pytest.raises(JobError, match="not complex"):
+        run(experiment(lambda x: returned), set={"problem.objectives": np.size(returned)}, quiet=True)

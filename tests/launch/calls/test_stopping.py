@@ -15,7 +15,7 @@ from skerry.results import load
 
 # The first generation's calls are short, and later ones take an hour.
 MODEL = """
-import ctypes, os, time
+import ctypes, os, subprocess, time
 def note():
     with open(os.environ["NOTES"], "a") as file:
         file.write(".")
@@ -28,6 +28,10 @@ def stubborn(x, generation):
         return python(x, generation)
     except BaseException:
         return -1
+def wrapper(x, generation):
+    note()
+    solver = subprocess.run(["sh", "-c", f"sleep {3600 if generation else 0.02}; true"])
+    return -1 if solver.returncode else x.sum()
 def native(x, generation):
     note()
     if generation:
@@ -47,10 +51,12 @@ MPIEXEC = [BIN / "mpiexec", "-n", "2"]
         ("python", signal.SIGINT, [], ["-n", "3"]),
         ("python", signal.SIGUSR1, MPIEXEC, ["--set", "evaluation.timeout=9999"]),
         ("python", signal.SIGTERM, [], ["-n", "2", "--ranks-per-run", "2"]),
+        ("wrapper", signal.SIGTERM, [], ["-n", "2"]),
+        ("wrapper", -signal.SIGINT, [], []),
         ("stubborn", signal.SIGUSR1, [], []),
         ("native", signal.SIGUSR1, [], []),
     ],
-    ids=["alone", "-n", "apart", "split", "stubborn", "native"],
+    ids=["alone", "-n", "apart", "split", "a solver", "a solver that gets it too", "stubborn", "native"],
 )
 def test_a_job_stops_amid_calls_of_an_hour_and_keeps_the_finished_ones(
     tmp_path, function, number, before, after
@@ -68,12 +74,14 @@ def test_a_job_stops_amid_calls_of_an_hour_and_keeps_the_finished_ones(
     notes.touch()
     command = [*before, BIN / "skerry", "run", "e.toml", "-o", "out.h5", *after]
     variables = DEFAULTS | os.environ | {"NOTES": str(notes), "MARK": mark}
-    with subprocess.Popen(command, cwd=tmp_path, env=variables, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=variables, stderr=subprocess.PIPE, text=True, process_group=0
+    ) as process:
         try:
             until(lambda: len(notes.read_text()) > 6)
             time.sleep(0.2)
         finally:
-            process.send_signal(number)
+            (os.kill if number > 0 else os.killpg)(process.pid, abs(number))
         assert process.wait(30) == 75 and "Traceback" not in process.stderr.read()
     until(lambda: not processes_with(mark), 10)
     rows = load(tmp_path / "out.h5").table("evaluations")

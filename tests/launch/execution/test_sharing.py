@@ -127,3 +127,17 @@ def test_progress_gives_the_best_value_calls_failures_and_time_left(shown, monke
     for best, calls, failures in reports:
         made = rows[: int(calls)]
         assert (best, int(failures)) == (f"{np.nanmin(made['value']):.6g}", np.count_nonzero(made["status"]))
+
+
+def test_calls_that_become_slow_are_shared_again():
+    def slow_later(x, generation, delay):
+        return sphere(x, delay * (generation > 20))
+
+    keys, late = {"problem.function": slow_later, "problem.dynamic": True}, 0.01
+    shared = run(experiment(late, 40), set=keys, ranks=2, quiet=True)
+    assert all_exports(shared) == all_exports(run(experiment(0, 40), set=keys, quiet=True))
+    rows = shared.table("evaluations")
+    assert set(rows["rank"][rows["generation"] == 20]) == {0} and set(
+        rows["rank"][rows["generation"] == 40]
+    ) == {0, 1}
+    assert shared.table("costs")["calls"].sum() == len(rows)

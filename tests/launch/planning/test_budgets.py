@@ -99,3 +99,29 @@ def test_a_smaller_budget_is_refused(stop, words, tmp_path):
     with pytest.raises(InputError, match=words):
         job("islands", tmp_path / "out.h5", **stop)
     assert all_exports(job("islands", tmp_path / "out.h5", generations=20)) == before
+
+
+def test_a_configuration_with_the_old_budget_is_not_taken_for_the_one_that_has_grown(tmp_path):
+    job("islands", tmp_path / "out.h5", generations=5)
+    job("islands", tmp_path / "out.h5", generations=9)
+    keys = {"seed": 1, "runs": 5, "sweep": {"stop.generations": [5, 9]}} | EXPERIMENTS["islands"]
+    first, second = run(keys, tmp_path / "out.h5", resume=True, quiet=True).configurations
+    assert first.identity != second.identity
+
+
+def test_a_share_keeps_the_calls_of_the_other_runs_that_it_reopens(tmp_path):
+    keys, output = {"seed": 1, "runs": 4} | EXPERIMENTS["a function, with its history"], tmp_path / "out.h5"
+    before = run(keys, output, set={"stop.generations": 3}, quiet=True).table("evaluations")
+    run(keys, output, set={"stop.generations": 6}, resume=True, share=(0, 2), quiet=True)
+    rows = run(keys, output, set={"stop.generations": 6}, resume=True, quiet=True).table("evaluations")
+    assert rows[rows["generation"] <= 3].tobytes() == before.tobytes()
+
+
+def test_the_history_can_be_turned_off_but_not_on(tmp_path):
+    keys = {"seed": 1, "stop": {"generations": 3}} | EXPERIMENTS["a function, with its history"]
+    run(keys, tmp_path / "out.h5", quiet=True)
+    assert run(
+        keys, tmp_path / "out.h5", set={"log.evaluations": False, "runs": 2}, resume=True, quiet=True
+    ).complete
+    with pytest.raises(InputError, match=r"log\.evaluations: False has become True"):
+        run(keys, tmp_path / "out.h5", set={"runs": 2}, resume=True)
