@@ -100,7 +100,7 @@ def waiting() -> None:
         ("the same with a time-out", "algorithm={'lambda': 4}, evaluation={'timeout': 9}", ""),
         ("one rank has the only run", "algorithm={'lambda': 4}", ", ranks_per_run=1"),
     ]:
-        keys = f"experiment(sleeps, {3 if options else 16}, dict(least=1, most=1), {keys})"
+        keys = f"experiment(sleeps, {5 if options else 20}, dict(least=1, most=1), {keys})"
         code = f"from calls import *; run({keys}, ranks=8, quiet=True{options})"
         mark = f"waiting-{os.getpid()}"
         with subprocess.Popen(

@@ -105,3 +105,13 @@ def test_an_old_result_can_begin_a_history_and_get_a_larger_budget(tmp_path):
     assert set(resume(folder, set=keys).table("evaluations")["run"]) == {1, 2}
     keys["stop.generations"] = 2 * load(folder / "out.h5").configurations[0].settings["stop.generations"]
     assert digests(resume(folder, set=keys)) == digests(run(folder / "e.toml", set=keys))
+
+
+def test_a_stored_journal_and_ending_are_taken_up(tmp_path):
+    folder, keys = unpacked(STORED / "format-3-jobs/history.tar.xz", tmp_path), {"stop.generations": 90}
+    before = load(folder / "out.h5").table("evaluations")
+    assert before[["run", "generation"]][-1].tolist() == (1, 40)
+    resumed = resume(folder, set=keys)
+    assert digests(resumed) == digests(run(folder / "e.toml", set=keys))
+    rows = resumed.table("evaluations")
+    assert rows[rows["job"] == before["job"][0]].tobytes() == before.tobytes()

@@ -21,7 +21,7 @@ from skerry.launch.mpi.world import LONGEST_NAP, SHORTEST_NAP, Topic, World, nap
 from skerry.launch.planning.plan import Plan
 from skerry.results.calls.rows import Calls
 
-BACKLOG = 3  # Further runs are begun until so many calls wait for each rank.
+BACKLOG = 8  # Runs are begun until so many calls wait for each rank. Then few long ones are left to the end.
 SHORT_SECONDS = 1.0  # A rank gets a shorter call in advance, so that it need not wait for its next one.
 BRIEF_SECONDS = 0.05  # With two ranks, the other hardly notices if this one is deaf for so long.
 # More ranks would lose more than a call gains while this one is deaf; with calls in advance, they bear more.
