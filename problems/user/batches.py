@@ -86,7 +86,8 @@ class BatchCallee(Callee):
                 answers.values[:, -1] += np.maximum(column, 0)
             usual &= ~np.isnan(answers.values[:, -1])
         for key in (each for each in returned if wants_extras and each not in RESERVED):
-            if (extra := _matrix(returned[key], count, False)) is not None and extra.dtype.kind in "biuf":
+            extra = _matrix(returned[key], count, isinstance(returned[key], tuple))
+            if extra is not None and extra.dtype.kind in "biuf":
                 columns[key], usual[:] = extra, False
         return {
             row: {

@@ -52,8 +52,8 @@ def test_forms(function, expected):
 
 
 def test_other_numbers_go_by_row():
-    found = answers(lambda x: {"value": x[:, 0], "mass": x[:, 1], "all": x, "loss": 0.5})
-    assert found.extras[1] == {"mass": 4, "all[0]": 3, "all[1]": 4}
+    found = answers(lambda x: {"value": x[:, 0], "mass": x[:, 1], "all": x, "both": tuple(x.T), "loss": 0.5})
+    assert found.extras[1] == {"mass": 4, "all[0]": 3, "all[1]": 4, "both[0]": 3, "both[1]": 4}
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,11 @@ def test_a_signal_saves_the_run_in_progress_and_a_rival_is_refused(folder, numbe
     with subprocess.Popen(command, cwd=folder, env=DEFAULTS | os.environ, stderr=-1, text=True) as process:
         assert "seed 3" in process.stderr.readline()
         try:
-            until(lambda: "Best so far in run 0: 70" in str(summary(folder / "out.h5")))
+            until(
+                lambda: (
+                    "Best so far in run 0 with problem.n = 70: 70 at 111" in str(summary(folder / "out.h5"))
+                )
+            )
             if not before and not after:
                 rival = skerry(*RUN, cwd=folder)
                 assert rival.returncode == 2 and "another job is writing it" in rival.stderr
