@@ -1,6 +1,7 @@
 """Between the islands that wait for values and whoever makes the calls."""
 
 from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -67,8 +68,11 @@ class Order(NamedTuple):
 class Broker:
     """Has this rank make the calls, in the order in which they were asked for."""
 
-    def __init__(self, caller: Caller, status: Status, meanwhile: Meanwhile) -> None:
-        self.caller, self.meanwhile, self._status = caller, meanwhile, status
+    def __init__(
+        self, caller: Caller, status: Status, meanwhile: Meanwhile, between: Callable[[], object]
+    ) -> None:
+        """`meanwhile` is called during a call, and `between` after one."""
+        self.caller, self._meanwhile, self.between, self._status = caller, meanwhile, between, status
         self.scheduler = Scheduler(self.advance)
         self.queue: deque[Order] = deque()
         self.waiting = 0  # The rows in the queue.
@@ -87,8 +91,8 @@ class Broker:
     def advance(self) -> None:
         """All islands wait."""
         orders, calls = self.next_call(self.waiting)
-        self.deliver(orders, self.caller.make(calls, self.meanwhile))
-        self.meanwhile()
+        self.deliver(orders, self.caller.make(calls, self._meanwhile))
+        self.between()
 
     def next_call(self, batch: int) -> tuple[list[Order], Calls]:
         """One row, or up to so many for a function that takes batches."""

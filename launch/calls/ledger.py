@@ -6,6 +6,7 @@ import numpy as np
 
 from skerry.inputs.errors import CallFailed
 from skerry.islands.engine import Columns
+from skerry.islands.evaluation.settings import SLOW_SECONDS
 from skerry.launch.calls.broker import Broker, Ticket
 from skerry.launch.calls.desk import worth_keeping
 from skerry.problems.user.answers import Extras
@@ -96,6 +97,8 @@ class Ledger:
                 calls.set_note(row, note)
         self._broker.caller.desk.record(calls, made["started"], made["seconds"])
         self._keep(calls)
+        if made["seconds"][-1] >= SLOW_SECONDS and not calls.rows["status"][-1]:
+            self._broker.between()  # The turn may have been sized for quick calls, and last for hours.
 
     def drain(self) -> None:
         for run, (calls, seconds) in self._costs.items():

@@ -33,7 +33,7 @@ HALT_SECONDS = 3.0
 
 class Dispatcher(Broker):
     def __init__(self, world: World, plan: Plan, caller: Caller, saver: Saver, progress: Progress) -> None:
-        super().__init__(caller, world.own, self._serve)
+        super().__init__(caller, world.own, self._serve, self._serve)
         self._world, self._saver, self._progress = world, saver, progress
         self._lanes = Lanes(plan, self, saver, world, lambda: self.waiting < BACKLOG * world.size)
         self._free = deque(range(1, world.size))

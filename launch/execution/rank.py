@@ -1,5 +1,6 @@
 """One rank's share of a job: it drives the kernels, and saves what they produce."""
 
+import math
 import time
 
 import numpy as np
@@ -32,9 +33,9 @@ class Rank:
         self._patience, self._capacity = patience, (plan.in_flight, plan.holders)
         self.groups = {size: world.group(size) for size in sorted(set(plan.group_sizes))}
         self.share = Share(world, plan)
-        self.broker = Broker(caller, world.own, self._meanwhile)
+        self.broker = Broker(caller, world.own, self._meanwhile, self._between_calls)
         self._runner: Runner | None = None
-        self._listened, self._has_given_up = 0.0, False
+        self._listened, self._awaited_since, self._has_given_up = 0.0, math.inf, False
 
     def work(self) -> bool:
         """Do this rank's runs and wait for the other ranks. Returns whether all work is done."""
@@ -78,7 +79,8 @@ class Rank:
         except (Abandoned, CallFailed) as error:
             if not (isinstance(error, Abandoned) or interrupter.is_asked):  # A signal can make a call fail.
                 raise
-            interrupter.ask_to_stop()
+            if not self.world.overall.wants_sharing:  # Perhaps only the worker has got the signal.
+                interrupter.ask_to_stop()
             if group.size > 1:
                 raise Abandoned from None
         finally:
@@ -115,6 +117,14 @@ class Rank:
             self._report()
         self.caller.interrupter.check()
         return PAUSE_SECONDS
+
+    def _between_calls(self) -> None:
+        """Other ranks do not wait long for the end of a turn. The journal has what it has cost."""
+        self._meanwhile()
+        if self.world.overall.wants_sharing and self._runner and self._runner.team.group.size == 1:
+            self._awaited_since = min(self._awaited_since, time.monotonic())
+            if time.monotonic() > self._awaited_since + GRACE_SECONDS:
+                raise Abandoned
 
     def _report(self) -> None:
         world, own, share, interrupter = self.world, self.world.own, self.share, self.caller.interrupter

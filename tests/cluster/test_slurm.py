@@ -59,6 +59,8 @@ def slurm():
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
         (folder / "spool").mkdir()
+        # MPICH names its shared memory by the job's number, and can hang on what a killed namesake has left.
+        host.run("mount", "-t", "tmpfs", "none", "/dev/shm")
         # getaddrinfo refuses IPv4 on a host that has only 127.0.0.1.
         host.run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
         files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed", "log")]

@@ -131,13 +131,13 @@ def test_progress_gives_the_best_value_calls_failures_and_time_left(shown, monke
 
 def test_calls_that_become_slow_are_shared_again():
     def slow_later(x, generation, delay):
-        return sphere(x, delay * (generation > 20))
+        return sphere(x, delay * (generation > 200))
 
     keys, late = {"problem.function": slow_later, "problem.dynamic": True}, 0.01
-    shared = run(experiment(late, 40), set=keys, ranks=2, quiet=True)
-    assert all_exports(shared) == all_exports(run(experiment(0, 40), set=keys, quiet=True))
+    shared = run(experiment(late, 240), set=keys, ranks=2, quiet=True)
+    assert all_exports(shared) == all_exports(run(experiment(0, 240), set=keys, quiet=True))
     rows = shared.table("evaluations")
-    assert set(rows["rank"][rows["generation"] == 20]) == {0} and set(
-        rows["rank"][rows["generation"] == 40]
+    assert set(rows["rank"][rows["generation"] == 200]) == {0} and set(
+        rows["rank"][rows["generation"] == 240]
     ) == {0, 1}
     assert shared.table("costs")["calls"].sum() == len(rows)
