@@ -217,7 +217,11 @@ def test_a_job_is_requeued_amid_calls_of_an_hour(slurm, folder, launcher):
         "seeded": True,
         "command": ["sh", "-c", program, "-", "{seed}", "{folder}"],
     }
-    tables = {"algorithm": {"mu": 6}, "stop": {"generations": 0}, "evaluation": {"on_error": "worst"}}
+    tables = {
+        "algorithm": {"mu": 6, "lambda": 2},
+        "stop": {"generations": 0},
+        "evaluation": {"on_error": "worst"},
+    }
     write_toml(folder / "e.toml", {"problem": problem, **tables})
     (job,) = submit(slurm, folder, "--ranks=2", *launcher)
     until(lambda: (folder / "begun").exists() and len(load(folder / "out.h5").table("evaluations")) >= 2)
