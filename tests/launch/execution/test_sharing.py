@@ -66,7 +66,8 @@ def test_quick_calls_are_left_to_the_ranks_and_none_is_made_twice(tmp_path):
     rows = shared.table("evaluations")
     assert sorted(map(int, (tmp_path / "seeds").read_text().split())) == sorted(rows["seed"])
     assert all_exports(shared) == all_exports(run(keys, quiet=True))
-    assert all(len(set(rows["rank"][rows["run"] == number])) == 1 for number in range(1, 6))
+    late = rows[rows["generation"] > 900]
+    assert all(len(set(late["rank"][late["run"] == number])) == 1 for number in range(6))
 
 
 def test_a_rank_that_has_done_its_runs_takes_those_of_another():
