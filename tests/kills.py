@@ -26,13 +26,17 @@ def value(x, name, seed):
     note("ended", name, seed)
     return float("nan") if name == "apart" and seed % 10 == 0 else x.sum() + seed % 7 / 10
 """
+# The shell counts the ones itself: a helper that is killed a moment before it would make the value wrong.
 PROGRAM = """#!/bin/sh
 echo "begun $PPID program:$1" >> "$NOTES"
 [ $(($1 % 10)) = 1 ] && setsid sleep 1000 &
 sleep $DELAY
 echo "ended $PPID program:$1" >> "$NOTES"
 [ $(($1 % 10)) = 0 ] && exit 3
-echo $(($(tr -cd 1 | wc -c) + $1 % 3))
+read -r rest
+value=$(($1 % 3))
+while [ "$rest" != "${rest#*1}" ]; do rest=${rest#*1} value=$((value + 1)); done
+echo $value
 """
 EXPERIMENT = """
 seed = 1

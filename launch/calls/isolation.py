@@ -75,13 +75,16 @@ class Isolation:
 
         self._send(Ask(calls, scratch))
         deadline, patience = time.monotonic() + (timeout or float("inf")), 0.0
-        while not self._has_reply(patience):
-            if time.monotonic() >= deadline:
-                self._dismiss()
-                raise CallFailed(
-                    f"{callee.name} passed its time-out of {timeout:g} s on {subject()}", "timeout"
-                )
-            patience = max(min(meanwhile(), deadline - time.monotonic()), 0)
+        try:
+            while not self._has_reply(patience):
+                if time.monotonic() >= deadline:
+                    raise CallFailed(
+                        f"{callee.name} passed its time-out of {timeout:g} s on {subject()}", "timeout"
+                    )
+                patience = max(min(meanwhile(), deadline - time.monotonic()), 0)
+        except BaseException:
+            self._dismiss()  # A call that outlived its scratch folder would fail, and be journalled so.
+            raise
         try:
             return self._reply()
         except WorkerEnded as how:

@@ -89,6 +89,22 @@ def test_a_job_stops_amid_calls_of_an_hour_and_keeps_the_finished_ones(
     assert len(skerry("export", "out.h5", "--table", "evaluations", cwd=tmp_path).stdout.splitlines()) == 7
 
 
+def test_a_call_that_is_given_up_does_not_fail_by_losing_its_folder(tmp_path):
+    """The program would end without a value the moment that its folder went."""
+    program = 'touch "$1/begun"; while [ -e solution.json ]; do :; done; touch "$1/outlived"'
+    problem = {"name": "command", "n": 9, "command": ["sh", "-c", program, "-", "{folder}"]}
+    tables = {"stop": {"generations": 0}, "evaluation": {"on_error": "worst"}}
+    write_toml(tmp_path / "e.toml", {"problem": problem, **tables})
+    with subprocess.Popen([BIN / "skerry", "run", "e.toml", "-o", "out.h5", "-q"], cwd=tmp_path) as process:
+        try:
+            until((tmp_path / "begun").exists)
+        finally:
+            process.terminate()
+        assert process.wait(30) == 75
+    assert not len(load(tmp_path / "out.h5").table("evaluations"))
+    assert not (tmp_path / "outlived").exists()
+
+
 def test_a_few_kills(tmp_path, monkeypatch):
     def start(arguments, variables):
         command = [*MPIEXEC, BIN / "skerry", *arguments]
