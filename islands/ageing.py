@@ -16,6 +16,8 @@ class MaximumAge(Ageing):
         island.eldest, old = island.generation, 0
         for member in island.population:
             old += self.is_old(island, member)
+        if old:
+            evolution.shortcuts.catch_up(island, island.generation - 1)
         evolution.announce_random(island, old)
         for member in island.population:
             if self.is_old(island, member):

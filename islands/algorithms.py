@@ -37,6 +37,7 @@ class Algorithm:
     """Keys that come before a nested part in a signature are handed on to it, as mu and lambda_ are."""
 
     objectives = 1  # Of a user's function, unless `problem.objectives` is set.
+    leaps = False
 
     def __init__(
         self, variation: Variation, survival: Survival, mu: int, lambda_: int, max_age: int | None

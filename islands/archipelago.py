@@ -16,6 +16,7 @@ from skerry.kernels.random import Seed
 UNSTARTED = -1
 # A replay repeats one stretch, so stretches of 1/24 of the run so far add at most 4.2% to it.
 STRETCH_SHARE = 24
+LEAPING_SHARE = 4  # Then a stretch costs little beside saving the islands for it.
 UNCOUNTABLE = (
     "a run has made more evaluations than a result can hold, 2^63 − 1; "
     "set stop.evaluations, or lower stop.generations or the number of islands"
@@ -25,12 +26,14 @@ UNCOUNTABLE = (
 class Pace(Struct):
     """How the islands keep in step. None of it shows in the results."""
 
-    def __init__(self, may_overshoot: bool, shortest: int, longest: int) -> None:
-        self.may_overshoot = may_overshoot  # Whether an island can pass the generation in which another hits.
-        self.shortest, self.longest = shortest, longest
+    def __init__(self, may_overshoot: bool, shortest: int, longest: int, share: int) -> None:
+        self.may_overshoot = (
+            may_overshoot  # Whether an island can pass the generation in which another halts.
+        )
+        self.shortest, self.longest, self.share = shortest, longest, share
 
     def stretch(self, now: int) -> int:
-        return min(max(self.shortest, now // STRETCH_SHARE), self.longest) if self.may_overshoot else NEVER
+        return min(max(self.shortest, now // self.share), self.longest) if self.may_overshoot else NEVER
 
 
 class Archipelago(Struct):
@@ -62,10 +65,12 @@ class Archipelago(Struct):
         self.now = UNSTARTED  # The generation that all islands have completed.
         self.last = self.budget  # The generation that ends this run, if the goal does not.
         self.hit = NEVER  # The earliest generation known to meet the goal.
+        self.halt = NEVER  # The same, or an earlier one that has spent the allowance and so ends the turn.
         self.deadline = 0  # The run cannot end by stagnation before this generation.
 
     def work(self, end: int, quota: int) -> int:
         """Go on for `quota` generations or until run `end` is next. Returns what is left of the quota."""
+        self.evolution.allowance.renew(1)
         while quota > 0 and self.run < end:
             before = self.now
             if before == UNSTARTED:
@@ -80,15 +85,23 @@ class Archipelago(Struct):
                 self.deadline = self.patience.deadline(self.islands, self.ranks)
             if self.now >= min(self.hit, self.last, self.deadline):
                 for island in self.islands:
+                    self.evolution.shortcuts.catch_up(island, self.now)
                     self.evolution.evaluator.confirm(island, self.evolution.goal)
                 self.evolution.log.close_run(self.islands, self.hit == self.now)
                 self.run += 1
                 self.now = UNSTARTED
+            if self.halt < self.hit:
+                break
         return quota
+
+    def catch_up(self, index: int) -> None:
+        """Write an island's strings. It draws random numbers, so the island must be restored afterwards."""
+        self.evolution.shortcuts.catch_up(self.islands[index], self.now)
 
     @noinline
     def start(self) -> None:
-        self.now, self.last, self.hit, self.deadline = 0, self.budget, NEVER, 0
+        self.now, self.last, self.deadline = 0, self.budget, 0
+        self.hit = self.halt = NEVER
         self.evolution.log.run = self.run
         self.evolution.environment.end_at(self.evolution.goal, self.last)
         for index in range(len(self.islands)):
@@ -105,41 +118,50 @@ class Archipelago(Struct):
         self.agree()
 
     def stretch(self, end: int) -> None:
-        """Advance to generation `end`. If an island went past the hitting time, go back and replay to it."""
+        """Advance to generation `end`. If an island went past the halt, go back and replay to it."""
         start, evolution = self.now, self.evolution
         evolution.environment.end_at(evolution.goal, self.last)
         if self.pace.may_overshoot and end > start + 1:
             copy(self.saved, self.islands)
             evolution.evaluator.rewind(False)
+        self.halt = NEVER
         self.advance(end)
-        if self.agree() > self.hit:
+        if self.agree() > self.halt:
             copy(self.islands, self.saved)
-            self.now, evolution.log.muted = start, True
-            evolution.evaluator.rewind(True)
-            self.advance(self.hit)
-            evolution.evaluator.rewind(False)
-            evolution.log.muted = False
-        self.now = min(end, self.hit)
+            self.now = start
+            self.rewind(True)
+            self.advance(self.halt)
+            self.rewind(False)
+        self.now = min(end, self.halt)
+
+    def rewind(self, replaying: bool) -> None:
+        self.evolution.log.muted = replaying
+        self.evolution.evaluator.rewind(replaying)
+        self.evolution.allowance.rewind(replaying)
 
     @noinline
     def advance(self, end: int) -> None:
         due = self.migration.next_after(self.now)
         self.optima.count = 0
-        # Other ranks do not know of a hit before the stretch ends, and wait for migrants until then.
-        while self.now < end and (self.now < self.hit or self.ranks.linked):
+        # Other ranks do not know of a halt before the stretch ends, and wait for migrants until then.
+        while self.now < end and (self.now < self.halt or self.ranks.linked):
             first = self.now + 1
             if first == due:
                 self.migrate(first)
                 due += self.migration.interval
             self.now = min(end, due - 1, self.optima.next_after(self.now))
             for island in self.islands:
-                self.evolution.evolve(island, first, min(self.now, self.hit))
+                self.evolution.evolve(island, first, min(self.now, self.halt))
                 if island.solved:
                     self.hit = min(self.hit, island.generation)
+                    self.halt = min(self.halt, self.hit)
+                if self.evolution.allowance.is_spent():
+                    self.halt = min(self.halt, island.generation)
+                    self.evolution.allowance.renew(len(self.islands))  # The others must get there too.
             self.optima.collect(self.islands, self.now, self.last)
 
     def migrate(self, generation: int) -> None:
-        running = generation <= self.hit
+        running = generation <= self.halt
         if running:
             self.migration.send(self.evolution, self.islands, generation)
         if self.ranks.linked:
@@ -149,12 +171,14 @@ class Archipelago(Struct):
 
     @noinline
     def agree(self) -> int:
-        """Settle the hitting time with the other ranks. Returns the furthest generation of any island."""
+        """Settle the hit and the halt with the other ranks. Returns the furthest generation of any island."""
         votes = self.ranks.votes
-        votes[0], votes[1] = -self.hit, 0
+        votes[0], votes[1], votes[2] = -self.hit, 0, -self.halt
         for island in self.islands:
             votes[1] = max(votes[1], island.generation)
         if self.ranks.linked:
             self.ranks.agree.call()
-        self.hit = min(-votes[0], self.optima.first_complete())
+        hit = min(-votes[0], self.optima.first_complete())
+        self.halt = min(-votes[2], hit)
+        self.hit = hit if hit == self.halt else NEVER  # Beyond the halt, an earlier one may yet be found.
         return votes[1]

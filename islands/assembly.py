@@ -3,13 +3,15 @@
 from collections.abc import Callable
 
 from skerry.islands.ageing import MaximumAge
-from skerry.islands.archipelago import Archipelago, Pace
+from skerry.islands.archipelago import LEAPING_SHARE, STRETCH_SHARE, Archipelago, Pace
 from skerry.islands.environment import DynamicEnvironment
 from skerry.islands.evaluation.calls import CallEvaluator, Places
 from skerry.islands.evaluation.evaluator import Evaluator, evaluator_for, is_users
 from skerry.islands.evaluation.replay import Replay, generations_to_replay
-from skerry.islands.evolution import Ageing, Environment, Evolution
+from skerry.islands.evolution import Ageing, Allowance, Environment, Evolution
 from skerry.islands.island import Island
+from skerry.islands.leaping.allowance import MoveAllowance
+from skerry.islands.leaping.choice import least_stretch, with_leaps
 from skerry.islands.migration.admission import Admission, CrossingAdmission
 from skerry.islands.migration.policies import Migration
 from skerry.islands.migration.routes import Ranks, Routes
@@ -28,7 +30,7 @@ def assemble(
 ) -> Archipelago:
     problem, groups, marks = model.problem, model.groups, model.stop.marks
     longest, room = (1 if model.in_lockstep else NEVER), 0
-    if model.may_overshoot and not model.in_lockstep and is_users(problem):
+    if model.may_overshoot and not model.in_lockstep and is_users(problem) and not groups.all_leap:
         longest = generations_to_replay(problem, model.topology.count * model.most_calls, 4 * buffers.nbytes)
         room = longest * model.most_calls
     evolution = Evolution(
@@ -38,14 +40,16 @@ def assemble(
         Log(model.log, problem, groups.capacity, buffers),
         DynamicEnvironment() if problem.dynamic else Environment(),
         MaximumAge() if groups.ages else Ageing(),
-        shortcuts_for(problem, groups),
+        with_leaps(groups, shortcuts_for(problem, groups)),
+        MoveAllowance(len(routes.islands) * problem.n // 8) if groups.all_leap else Allowance(),
     )
     migration, is_joint = _migration(model, routes), marks and model.topology.count > 1
     # Agreeing with other ranks costs as much as some hundred cheap generations.
     shortest = 1 if problem.costly else max(16, min(512, 8 * migration.interval)) if ranks.linked else 16
     optima = OptimaFound(marks, model.migration.interval) if is_joint else JointGoal()
-    pace = Pace(model.may_overshoot, shortest, longest)
-    blank = Island(problem, groups.survival, groups.capacity, groups.lambda_, marks)
+    share = LEAPING_SHARE if groups.all_leap else STRETCH_SHARE
+    pace = Pace(model.may_overshoot, max(shortest, least_stretch(groups)), longest, share)
+    blank = Island(problem, groups.survival, groups.capacity, groups.lambda_, marks, groups.leaps)
     return Archipelago(
         evolution, migration, optima, _patience(model), pace, ranks, blank, routes.islands, model
     )

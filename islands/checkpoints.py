@@ -44,6 +44,7 @@ MIGRATIONS: list[Upgrade] = [
     added("best.lag.distinct"),
     renamed(offspring="lambda_", brood="offspring", champion="best", diary="schedule"),
     added_to_notes("constraint_violation", "unpenalised"),
+    added(),  # Only islands that leap have a backlog, and none did before.
 ]
 VERSION = 1 + len(MIGRATIONS)
 

@@ -49,6 +49,7 @@ class Engine:
         buffer_bytes: int = BUFFER_BYTES,
     ) -> None:
         self._sink, self._link, self._makes_calls = sink, link, bool(model.evaluation)
+        self._leaps = model.groups.leaps
         ranks = Ranks(link is not None, self._exchange, self._agree)
         self._plan = assemble(model, routes, Buffers(self._drain, buffer_bytes), ranks, self._delegate)
         self._notes: dict[int, Extras | CallFailed] = {}
@@ -90,6 +91,16 @@ class Engine:
                 kind = CallFailed
             cause = refutation(evaluator.problem, excess) if type(error) is BeyondOptimum else error
             raise kind(f"run {self.state.run}, island {evaluator.island}: {cause}") from error.__cause__
+
+    def best_genes(self, index: int) -> np.ndarray:
+        """Of an island's best solution so far. If it leaps, they are a draw that the run will not keep."""
+        island, memory = self.state.islands[index], rows_of(self.state.islands)[index]
+        if not self._leaps:
+            return island.best.solution.genes
+        before = memory.copy()
+        self.state.catch_up(index)
+        genes, memory[:] = island.best.solution.genes.copy(), before
+        return genes
 
     def delegate_calls(self, delegates: bool) -> None:
         if self._makes_calls:

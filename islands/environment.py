@@ -33,4 +33,4 @@ class DynamicEnvironment(Environment):
     def await_immigrants(self, log: Log, island: Island) -> None:
         """Log a loss now, or a migration that makes up for it at once would hide it."""
         if island.generation >= island.schedule.due and island.schedule.level < island.schedule.shown:
-            log.sample(island)
+            log.sample(island, 0)

@@ -22,9 +22,11 @@ class Evolution(Struct):
         environment: "Environment",
         ageing: "Ageing",
         shortcuts: "Shortcuts",
+        allowance: "Allowance",
     ) -> None:
         self.variation, self.evaluator, self.goal, self.log = groups.variation, evaluator, goal, log
         self.environment, self.ageing, self.shortcuts = environment, ageing, shortcuts
+        self.allowance = allowance
         self.blank = evaluator.problem.genome()
         self.sampler = self.blank.new_sampler()
         self.change = self.variation.new_change(self.blank)
@@ -46,17 +48,17 @@ class Evolution(Struct):
         if len(island.offspring):
             self.select(island)
         if island.generation >= island.schedule.due:
-            self.log.sample(island)
+            self.log.sample(island, self.shortcuts.unwritten_ones(island))
 
     @noinline
     def evolve(self, island: Island, first: int, last: int) -> None:
-        """Run generations `first` to `last`, or up to the one that meets the goal."""
+        """Run generations `first` to `last`, or up to one that meets the goal or spends the allowance."""
         generation = first
         while generation <= last:
             generation += self.shortcuts.leap(island, generation, last)
             self.environment.enter(self, island, generation)
             self.generation(island)
-            if island.solved:
+            if island.solved or self.allowance.is_spent():
                 break
             generation += 1
         island.evaluations += island.lambda_ * max(min(generation, last) + 1 - first, 0)
@@ -72,7 +74,7 @@ class Evolution(Struct):
         self.variation.draw_pause(island)
         self.refresh(island)
         if self.log.keeps_trajectories:
-            self.log.sample(island)
+            self.log.sample(island, 0)
 
     def attend(self, island: Island) -> None:
         self.evaluator.attend(island, self.log.run)
@@ -134,6 +136,22 @@ class Ageing(Struct):
         pass
 
 
+class Allowance(Struct):
+    """Generations take about equally long, so a quota of them is enough to end a turn in time."""
+
+    def renew(self, shares: int) -> None:
+        """Grant one of so many shares of the whole."""
+
+    def rewind(self, replaying: bool) -> None:
+        """A replay begins or ends. It must not be cut short."""
+
+    def spend(self) -> None:
+        pass
+
+    def is_spent(self) -> bool:
+        return False
+
+
 class Shortcuts(Struct):
     """Every generation is run, and every offspring and immigrant goes through all its steps."""
 
@@ -150,3 +168,10 @@ class Shortcuts(Struct):
 
     def settle_immigrant(self, evolution: Evolution, island: Island, immigrant: Solution) -> bool:
         return False
+
+    def catch_up(self, island: Island, generation: int) -> None:
+        """The members and the best solution are about to be read or replaced, as after this generation."""
+
+    def unwritten_ones(self, island: Island) -> int:
+        """What a member's number of ones lacks until then."""
+        return 0

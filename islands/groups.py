@@ -25,6 +25,7 @@ class Groups:
         # How many more than μ may survive: none, but on a front.
         self.growth = max(each.capacity - each.lambda_ - each.mu for each in algorithms)
         self.ages = any(each.max_age for each in algorithms)
+        self.leaps, self.all_leap = (test(each.leaps for each in algorithms) for test in (any, all))
         self.variation = algorithms[-1].variation
         self.survival = algorithms[-1].survival
         for group, each in reversed(list(enumerate(algorithms[:-1]))):

@@ -1,5 +1,6 @@
 """All the state of one island. Saving it is copying it."""
 
+from skerry.islands.leaping.walk import Backlog
 from skerry.islands.population import Offspring, Population
 from skerry.islands.recording.schedule import LogSchedule
 from skerry.islands.stopping.best_so_far import BestSoFar, NoBest
@@ -11,7 +12,15 @@ from skerry.problems.problem import Problem
 
 
 class Island(Struct):
-    def __init__(self, problem: Problem, survival: Survival, capacity: int, lambda_: int, marks: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        survival: Survival,
+        capacity: int,
+        lambda_: int,
+        marks: int,
+        leaps: bool = False,
+    ) -> None:
         blank = problem.genome()
         self.random = Random()
         self.number = 0
@@ -28,6 +37,18 @@ class Island(Struct):
         self.offspring = Offspring(blank, lambda_)
         self.best = BestSoFar(blank) if problem.objectives == 1 else NoBest(blank)
         self.schedule = LogSchedule()
+        if leaps:
+            self.backlog = Backlog()
+
+    def pass_pause(self, generation: int, last: int) -> int:
+        """Pass over the generations from this one on in which nothing is due. Returns how many."""
+        # An immigrant may just have met the goal.
+        due = generation if self.solved else min(last, self.schedule.due, self.eldest + self.max_age)
+        if not self.lambda_:
+            return max(due - generation, 0)
+        passed = max(min(self.pause, due - generation), 0)
+        self.pause -= passed
+        return passed
 
     def choose_parent(self) -> Solution:
         return self.survival.choose_parent(self.population, self.random)

@@ -16,6 +16,7 @@ from skerry.islands.evaluation.calls import makes_calls
 from skerry.islands.evaluation.problem_check import refuse_false_optimum
 from skerry.islands.evaluation.settings import EvaluationSettings
 from skerry.islands.groups import MAX_GROUPS, Groups
+from skerry.islands.leaping.choice import leaping
 from skerry.islands.migration.policies import MigrationSettings, policy_for
 from skerry.islands.recording.log import LogSettings
 from skerry.islands.stopping.stop import Stop
@@ -74,12 +75,18 @@ class Model:
             is_command=isinstance(self.problem, Command),
             **{} if self.evaluation else {"evaluations": False},
         )
+        if self.problem.objectives > 1 and not self.log.populations:
+            raise InputError("log.populations = false would lose the fronts, which several objectives have")
         if inherits_optimum(self.problem):
             self._doubt_optimum()
 
     def _algorithm(self, section: Section) -> Algorithm:
         choice = Choice(ALGORITHMS, default_algorithm(self.problem))
-        return section.choose("name", choice, problem=self.problem, n=self.problem.n)
+        algorithm = section.choose("name", choice, problem=self.problem, n=self.problem.n)
+        if section.get("leap", bool, True):
+            algorithm = leaping(algorithm, self.problem)
+        section.resolved["leap"] = algorithm.leaps
+        return algorithm
 
     def _choose_islands(self, common: Section, islands: Section) -> None:
         """Groups take islands from 0 on, and override keys of [algorithm], which the other islands run."""
@@ -171,6 +178,8 @@ class Model:
     def budget(self) -> int:
         """The last generation that the budgets of generations and evaluations allow."""
         last = MAX_TIME if self.stop.generations is None else self.stop.generations
+        if self.stop.generations is None and self.groups.leaps:  # A trapped run soon gets there.
+            last = min(last, self.horizon)
         if self.stop.evaluations is None:
             return last
         return bisect.bisect_left(range(last), self.stop.evaluations, key=self.evaluations)
@@ -182,8 +191,8 @@ class Model:
 
     @property
     def may_overshoot(self) -> bool:
-        """Whether an island could pass the generation in which another meets the goal."""
-        return self.topology.count > 1 and self.stop.goal != "none"
+        """Whether an island could pass the generation in which another meets the goal, or ends the turn."""
+        return self.topology.count > 1 and (self.stop.goal != "none" or self.groups.all_leap)
 
     @property
     def in_lockstep(self) -> bool:

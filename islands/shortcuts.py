@@ -37,7 +37,7 @@ class Shortcut(Shortcuts):
         return self.rest.settle_immigrant(evolution, island, immigrant)
 
 
-class Leap(Shortcut):
+class SkipPauses(Shortcut):
     """Pass over the generations in which a lone parent only makes clones, and nothing else is due."""
 
     @staticmethod
@@ -46,10 +46,7 @@ class Leap(Shortcut):
         return only_mutates and not problem.dynamic and SkipClones.is_allowed(problem, groups)
 
     def leap(self, island: Island, generation: int, last: int) -> int:
-        due = min(last, island.schedule.due, island.eldest + island.max_age)
-        clones = max(min(island.pause, due - generation), 0)
-        island.pause -= clones
-        return clones
+        return island.pass_pause(generation, last)
 
 
 class SkipClones(Shortcut):
@@ -187,7 +184,44 @@ class ChangeInPlace(ByFate):
         return True
 
 
-SHORTCUTS: list[type[Shortcut]] = [Leap, SkipClones, RejectByCeiling, EvaluateTogether, ChangeInPlace]
+class EitherShortcuts(Shortcuts):
+    """One group's leap, or the shortcuts of the other groups."""
+
+    def __init__(self, group: int, own: Shortcuts, others: Shortcuts) -> None:
+        self.group, self.own, self.others = group, own, others
+
+    def leap(self, island: Island, generation: int, last: int) -> int:
+        if island.group == self.group:
+            return self.own.leap(island, generation, last)
+        return self.others.leap(island, generation, last)
+
+    def settle(self, evolution: Evolution, island: Island, parent: Solution, mate: Solution) -> bool:
+        if island.group == self.group:
+            return self.own.settle(evolution, island, parent, mate)
+        return self.others.settle(evolution, island, parent, mate)
+
+    def conclude(self, evolution: Evolution, island: Island) -> None:
+        if island.group != self.group:
+            self.others.conclude(evolution, island)
+
+    def settle_immigrant(self, evolution: Evolution, island: Island, immigrant: Solution) -> bool:
+        if island.group == self.group:
+            return self.own.settle_immigrant(evolution, island, immigrant)
+        return self.others.settle_immigrant(evolution, island, immigrant)
+
+    def catch_up(self, island: Island, generation: int) -> None:
+        if island.group == self.group:
+            self.own.catch_up(island, generation)
+        else:
+            self.others.catch_up(island, generation)
+
+    def unwritten_ones(self, island: Island) -> int:
+        if island.group == self.group:
+            return self.own.unwritten_ones(island)
+        return self.others.unwritten_ones(island)
+
+
+SHORTCUTS: list[type[Shortcut]] = [SkipPauses, SkipClones, RejectByCeiling, EvaluateTogether, ChangeInPlace]
 
 
 def shortcuts_for(problem: Problem, groups: Groups) -> Shortcuts:

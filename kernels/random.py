@@ -46,6 +46,12 @@ class Random(Struct):
         for _ in range(12):
             self.word()
 
+    def branch(self, other: "Random", key: int) -> None:
+        """Become a stream of its own, which follows from the state of another and a key."""
+        self.a = mixed(other.a + mixed(uint64(key)))
+        self.b, self.c = mixed(other.b + self.a), mixed(other.c - self.a)
+        self.counter = uint64(1)
+
     def word(self) -> int:
         """64 random bits."""
         result = self.a + self.b + self.counter
@@ -70,6 +76,18 @@ class Random(Struct):
 
     def chance(self, probability: float) -> bool:
         return self.uniform() < probability
+
+    def bits(self, probability: float) -> int:
+        """64 bits, each set with a probability. All compare a uniform number with it, digit by digit."""
+        chosen, undecided = 0, -1
+        while undecided and probability:
+            lower = undecided & self.word()
+            undecided ^= lower
+            probability *= 2
+            if probability >= 1:
+                chosen |= lower
+                probability -= 1
+        return chosen
 
     def normal_pair(self) -> tuple[float, float]:
         """Two independent standard normal numbers, by Marsaglia's polar method."""

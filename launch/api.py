@@ -78,11 +78,12 @@ def run(
             world.on_all(lambda: _check_ranks(ranks, output, world))
             design = world.on_all(lambda: read_design(experiment, set))
             spawned = ranks if ranks and ranks > world.size else 0
-            if output is None:
+            if is_temporary := output is None:
                 output = Path(cleanup.enter_context(_scratch(shared=bool(spawned))), "result.h5")
             path = Path(os.path.realpath(output))
             job = Job(design, path, force, resume, share, ranks_per_run, checkpoint_every, shown, quiet)
-            job = replace(job, accept_changes=accept_changes, progress_lines=progress is None and not quiet)
+            lines = progress is None and not quiet
+            job = replace(job, accept_changes=accept_changes, progress_lines=lines, is_temporary=is_temporary)
             require_same_job(job, world)
             with signals.deferred():
                 if spawned:

@@ -54,6 +54,10 @@ class Problem(Struct, Generic[Genome, Steps]):
         """A fitness that x cannot exceed after a change, not empty. It spares applying most hopeless ones."""
         return math.inf
 
+    def value_of_ones(self, ones: int) -> float:
+        """The value of every string with so many ones. Defining it lets a lone parent leap."""
+        return math.nan
+
     def mark(self, x: Genome, fitness: float) -> int:
         """Which of the `optima` x is, or NONE."""
         if fitness < self.optimum:

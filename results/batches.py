@@ -1,7 +1,6 @@
 """Batches: the rows of consecutive runs, which is the unit that is written, read and merged."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skerry.results.configuration import Configuration
-from skerry.results.layout import BLOBS, COLUMNS, DTYPES, ORDER, SOLUTIONS
+from skerry.results.layout import BLOBS, COLUMNS, ORDER, SOLUTIONS
 
 Tables = dict[str, np.ndarray]
 
@@ -120,67 +119,3 @@ def combine(parts: list[Batch], configuration: Configuration) -> Batch:
             elif column.name.endswith(("_thinned", "constrained")):
                 tables["runs"][column.name] = runs[column.name].max(axis=0)
     return Batch(parts[0].span._replace(end_island=parts[-1].span.end_island), tables)
-
-
-class Collector:
-    """Gathers the kernels' rows for one configuration, until their runs have finished."""
-
-    def __init__(self, number: int, configuration: Configuration, islands: range) -> None:
-        self.number, self.configuration, self.islands = number, configuration, islands
-        self._clear()
-
-    def _clear(self) -> None:
-        self._pieces: dict[str, list[np.ndarray]] = defaultdict(list)
-        self.nbytes = 0
-
-    def add(self, table: str, columns: Tables) -> None:
-        rows = np.empty(len(columns["run"]), DTYPES[table])
-        rows["configuration"] = self.number
-        for column in COLUMNS[table][1:]:
-            source = columns[column.source or column.name]
-            rows[column.name] = source if column.item is None else source[:, column.item]
-        self.extend({table: rows})
-        if table in SOLUTIONS:
-            genes = columns["solution.genes"].view(np.uint8)
-            self.extend({SOLUTIONS[table]: genes[:, : self.configuration.encoding.nbytes].flatten()})
-
-    def extend(self, tables: Tables) -> None:
-        for table, rows in tables.items():
-            if len(rows):
-                self._pieces[table].append(rows)
-                self.nbytes += rows.nbytes
-
-    def rows(self) -> Tables:
-        return {table: join(self._pieces[table] or [np.zeros(0, dtype)]) for table, dtype in DTYPES.items()}
-
-    @property
-    def end_run(self) -> int:
-        """The run after the last finished one that it holds, or 0."""
-        return int(self._pieces["runs"][-1]["run"][-1]) + 1 if self._pieces["runs"] else 0
-
-    def cut(self, end: int) -> Batch | None:
-        """Take out the finished runs before this one, if there are any."""
-        if not self._pieces["runs"] or end <= (first := int(self._pieces["runs"][0]["run"][0])):
-            return None
-        tables, rest = between(self.rows(), [first, end, end + 1])
-        self._clear()
-        # An error may have ended the next run while it wrote its outcome.
-        self.extend(
-            {name: rest[name].copy() for name in rest if not name.startswith(("runs", "best", "population"))}
-        )
-        tables["costs"] = _totals(tables["costs"])
-        if self.configuration.islands > 1:  # An island may have gone past the hitting time.
-            for table in ("trajectories", "migrations", "evaluations"):
-                last = tables["runs"]["generations"][tables[table]["run"] - first]
-                take(tables, table, np.flatnonzero(tables[table]["generation"] <= last))
-            sort(tables)
-        return Batch(Span(self.number, first, end, self.islands.start, self.islands.stop), tables)
-
-
-def _totals(costs: np.ndarray) -> np.ndarray:
-    """One row for each run."""
-    starts = np.flatnonzero(np.diff(costs["run"], prepend=-1))
-    totals = costs.take(starts)
-    for name in ("calls", "seconds") if len(starts) else ():
-        totals[name] = np.add.reduceat(costs[name], starts)
-    return totals

@@ -13,6 +13,7 @@ from skerry.inputs.fingerprints import ATTRIBUTE
 from skerry.inputs.spaces import Space
 
 SIZE_KEYS = ("problem.n", "problem.m")
+LEAP_KEY = re.compile(r"(algorithm|islands\.group\.\d+)\.leap")
 Labels = dict[str, object]
 
 
@@ -61,6 +62,15 @@ class Configuration:
         return grouped + rest * settings.get("algorithm.mu", 1)
 
     @property
+    def leap_keys(self) -> dict[str, bool]:
+        """For each group of islands, whether it leaps. Earlier releases have no such keys, and never did."""
+        return {key: value for key, value in self.settings.items() if LEAP_KEY.fullmatch(key)}
+
+    @property
+    def leaps(self) -> bool:
+        return any(self.leap_keys.values())
+
+    @property
     def has_goal(self) -> bool:
         return self.settings["stop.goal"] != "none"
 
@@ -71,6 +81,10 @@ class Configuration:
     @property
     def logs_calls(self) -> bool:
         return self.settings.get("log.evaluations", False)
+
+    @property
+    def logs_populations(self) -> bool:
+        return self.settings.get("log.populations", True)
 
     @property
     def caches(self) -> bool:

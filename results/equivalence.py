@@ -8,7 +8,7 @@ from typing import NamedTuple
 from skerry.inputs.errors import brief
 from skerry.inputs.fingerprints import BOUND, TEXT, is_code
 from skerry.inputs.keys import split_own
-from skerry.results.configuration import Configuration
+from skerry.results.configuration import LEAP_KEY, Configuration
 
 CODE_KEYS = ("problem.name", "problem.function")
 FAILURE_KEYS = ("evaluation.timeout", "evaluation.on_error", "evaluation.max_failures")  # These never count.
@@ -85,8 +85,9 @@ def changed_names(before: dict[str, str], after: dict[str, str]) -> list[str]:
 
 def _settings(configuration: Configuration, without: Container[str]) -> Settings:
     settings, defaults = {}, set(configuration.defaults)
+    leaps = configuration.leap_keys
     for key, value in configuration.settings.items():
-        if key in without or key in FAILURE_KEYS:
+        if key in without or key in FAILURE_KEYS or leaps.get(key) is False:
             continue
         stated = repr(value)
         if key == TOPOLOGY:  # Stored as NAME-COUNT-HASH. A graph's file may have any name.
@@ -101,7 +102,7 @@ def _settings(configuration: Configuration, without: Container[str]) -> Settings
             stated,
             "" if built_in else configuration.sources.get(key, ""),
             {} if built_in else configuration.reach.get(key, {}),
-            key in defaults,
+            key in defaults and key not in leaps,
         )
     return settings
 
@@ -116,7 +117,8 @@ def _differences(old: Settings, new: Settings) -> Iterator[str]:
         if not before or not after:
             # A release that adds a key gives it the default that keeps everything as it was.
             if not (old | new)[key].is_default:
-                yield _became(key, before and before.value, after and after.value)
+                unset = False if LEAP_KEY.fullmatch(key) else None
+                yield _became(key, *(each.value if each else unset for each in (before, after)))
         elif any(map(is_code, before.reach.keys() & after.reach.keys())):
             if names := changed_names(before.reach, after.reach):
                 if TEXT in names:

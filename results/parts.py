@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -102,8 +102,11 @@ def _read_by_file(batches: list[list[Part]], names: Collection[str]) -> list[lis
 class BatchWriter:
     """Fills the tables and the index of a new file."""
 
-    def __init__(self, file: h5py.File) -> None:
+    def __init__(self, file: h5py.File, before: Mapping[str, int] | None = None) -> None:
+        """A shard whose tables will follow so many rows gets their chunks, which then need no unpacking."""
         self._tables = {name: Appender(file, name, dtype, name in OPTIONAL) for name, dtype in DTYPES.items()}
+        for name, count in (before or {}).items():
+            self._tables[name].skip(count)
         self._index = Appender(file, "batches", INDEX)
 
     def add(self, batch: Batch) -> None:

@@ -59,14 +59,14 @@ def test_the_oldest_checkpoint_is_migrated(tmp_path):
     for table in ("runs", "trajectories", "migrations", "populations"):
         assert exported(load(folder / "out.h5"), table) == (folder / f"{table}.csv").read_text()
     mark_checkpoints(folder)
-    resumed, whole = resume(folder), run(folder / "e.toml")
+    resumed, whole = resume(folder), run(folder / "e.toml", set={"algorithm.leap": False})
     assert (resumed.runs["evaluations"] - whole.runs["evaluations"]).tolist() == [0, 0, MARK]
     assert exported(resumed, "trajectories") == exported(whole, "trajectories")
 
 
 def test_an_old_job_can_grow_and_move_to_other_ranks(tmp_path):
     folder = unpacked(STORED / "format-1-jobs/split.tar.xz", tmp_path)
-    grown = {"runs": 4, "sweep.problem.n": [9, 70]}
+    grown = {"runs": 4, "sweep.problem.n": [9, 70], "algorithm.leap": False}
     mark_checkpoints(folder)
     resumed, whole = resume(folder, set=grown, ranks=3, ranks_per_run=3), run(folder / "e.toml", set=grown)
     assert (resumed.runs["evaluations"] - whole.runs["evaluations"]).tolist() == [0] * 5 + [2 * MARK, 0, 0]

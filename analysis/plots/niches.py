@@ -24,7 +24,7 @@ MOST_DOTS = 2000
 
 def distinct_optima(result: Result, configurations: Wanted = None) -> Figure:
     """Where the best member of each niche lies at the end of the first run, and its value."""
-    need = "on vectors with a diversity mechanism, and a feasible solution"
+    need = "on vectors with a diversity mechanism, and a feasible final member"
     rows = choose(result, configurations, _fits, need, limit=4)
     figure, panels = style.new_panels(2 * len(rows), "", "", 3.9)
     panels[0].get_gridspec().set_width_ratios([3, 2])  # type: ignore[union-attr]
@@ -77,9 +77,8 @@ def _fits(row: Row) -> bool:
     niching = any(each != "none" for each in _settings(configuration, "diversity")) or _settings(
         configuration, "sigma"
     )
-    return bool(
-        configuration.space and configuration.objectives == 1 and niching and row.infeasible < row.runs
-    )
+    has_members = configuration.logs_populations and row.infeasible < row.runs
+    return bool(configuration.space and configuration.objectives == 1 and niching and has_members)
 
 
 def _settings(configuration: Configuration, name: str) -> list[Any]:

@@ -134,7 +134,7 @@ def _listing(rows: dict[int, Row], name: str) -> tuple[Figure, Axes]:
     """Axes with a line for each configuration, from the top down."""
     names = [caption(row, 44) for row in rows.values()]
     lines = max(each.count("\n") for each in names)
-    figure, axes = style.new_figure(name, "configuration", 1.1 + (0.23 + 0.15 * lines) * len(rows))
+    figure, axes = style.new_figure(name, "configuration", 1.1 + (0.23 + 0.15 * lines) * max(len(rows), 3))
     axes.set_yticks(range(len(rows)), names)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     return figure, axes

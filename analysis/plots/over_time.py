@@ -1,5 +1,7 @@
 """Plots of a measure over time, across runs."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -120,7 +122,10 @@ def _common_samples(runs: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarr
 
 def _time_axis(axes: Axes, logarithmic: bool) -> None:
     if logarithmic:
-        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        decades = math.log10(max(axes.get_xlim()[1], 10))
+        axes.set_xscale("symlog", linthresh=1, linscale=max(0.3, decades / 20))
+        if decades > 10:  # Their labels would touch.
+            axes.set_xticks([0, *10.0 ** np.arange(0, decades, 3)])
     else:
         style.count_generations(axes)
     axes.set_xlim(left=0)

@@ -57,7 +57,7 @@ def _best(result: Result, number: int, row: Row, columns: list[int]) -> tuple[Me
     runs = (
         "the only run" if row.runs == 1 else f"{'the first ' * (len(winners) < row.runs)}{len(winners)} runs"
     )
-    if row.runs >= ENOUGH_RUNS:
+    if row.runs >= ENOUGH_RUNS or not row.configuration.logs_populations:
         return joined(winners).ranked(sign), f"the best of each of {runs}"
     # A run's best solution need not have survived, and a good run must not crowd out the others.
     finals = read("populations", row.runs)

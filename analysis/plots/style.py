@@ -72,11 +72,13 @@ def leave_blank(axes: Axes, reason: str) -> None:
 
 
 def count_generations(axes: Axes) -> None:
-    """Mark a linear x-axis with 250k and 1M, in place of a factor in its corner."""
-    axes.xaxis.set(
-        major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True),
-        major_formatter=EngFormatter(sep=""),
-    )
+    """Mark a linear x-axis with 250k and 1M, or 2e15, in place of a factor in its corner."""
+    prefixed = EngFormatter(sep="")
+
+    def text(value: float, position: int | None) -> str:
+        return prefixed(value) if axes.get_xlim()[1] < 1e12 else f"{value:.3g}".replace("e+", "e")
+
+    axes.xaxis.set(major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True), major_formatter=text)
 
 
 def finish(figure: Figure, *sentences: str) -> Figure:

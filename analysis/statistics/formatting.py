@@ -7,6 +7,8 @@ from skerry.analysis.statistics.estimates import Estimate
 from skerry.results.configuration import Configuration, Labels
 from skerry.results.csv_text import spelled
 
+HUGE = 1e9  # From here on, an amount is written with its exponent.
+
 
 def aligned(cells: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -60,6 +62,10 @@ def estimate(found: Estimate, decimals: int = 1) -> str:
         return amount(found.value, decimals)
     width = found.high - found.low
     needed = min(math.ceil(math.log10(4 / width)), 12) if math.isfinite(width) else 0
+    if abs(found.value) >= HUGE:
+        digits = min(max(needed + int(math.log10(abs(found.value))) if math.isfinite(width) else 0, 3), 15)
+        value, low, high = (_scientific(each, digits) for each in (found.value, found.low, found.high))
+        return f"{value} [{low}, {high}]"
     value, low, high = (
         f"{each:.{needed}f}"
         if width < 1 and needed > decimals
@@ -72,4 +78,14 @@ def estimate(found: Estimate, decimals: int = 1) -> str:
 def amount(value: float, decimals: int = 1, of_large: int = 0) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
+    if abs(value) >= HUGE:
+        return _scientific(value, 3)
     return f"{value:.{decimals if abs(value) < 10_000 else max(of_large, 0)}f}".removesuffix(".0")
+
+
+def _scientific(value: float, decimals: int) -> str:
+    return (
+        f"{value:.{decimals}e}".replace("e+0", "e").replace("e+", "e")
+        if math.isfinite(value)
+        else amount(value)
+    )

@@ -61,6 +61,7 @@ class UserEvaluator(Evaluator):
         self.replay = replay
         self.has_after_change = has_shortcut(problem, "after_change")
         self.has_revalue = has_shortcut(problem, "revalue")
+        self.has_value_of_ones = has_shortcut(problem, "value_of_ones")
 
     def evaluate(self, x: Solution) -> float:
         if self.replay.replaying:
@@ -84,11 +85,13 @@ class UserEvaluator(Evaluator):
         self.replay.rewind(replaying)
 
     def confirm(self, island: Island, goal: GoalCheck) -> None:
-        """Give the best solution its value in full, where sums may have drifted."""
+        """Give the best solution its value in full, where sums may have drifted or a leap has spared it."""
         best, problem, self.island = island.best, self.problem, island.number
-        if problem.drifts and not best.vacant:
+        if (problem.drifts or self.has_value_of_ones) and not best.vacant:
             fitness = problem.sign * problem.value_of(best.solution, island.generation)
             if abs(fitness - best.fitness) > 1e-6 * max(1, abs(fitness)):
+                if self.has_value_of_ones:
+                    raise RunError("value_of_ones and evaluate differ on the best solution; try skerry check")
                 raise RunError(
                     "the incremental value of the best solution is not its full one; try skerry check, "
                     "or leave the incremental form out if the function is noisy"

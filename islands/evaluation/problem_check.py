@@ -14,6 +14,7 @@ from skerry.kernels.random import Random, Seed
 from skerry.problems.genomes.solution import Solution
 from skerry.problems.optimum import is_beyond, refutation
 from skerry.problems.problem import Problem, values_of
+from skerry.problems.values import as_float
 
 SECONDS = 1.0  # For each of the tests, beyond its first few calls.
 SAMPLES = 2000
@@ -107,6 +108,15 @@ class ProblemCheck(Struct):
         for _ in range(calls):
             self.twin.fitness = self.evaluator.evaluate(self.twin)
 
+    def meet_level(self, ones: int) -> None:
+        """Give x so many ones, and the fitness that the problem states for them."""
+        x, problem = self.x, self.evaluator.problem
+        start, bit = self.random.below(x.n), int(x.ones > ones)
+        for step in range(x.n):
+            if x.ones != ones and x[(start + step) % x.n] == bit:
+                x.flip((start + step) % x.n)  # type: ignore[attr-defined]
+        x.fitness = problem.sign * as_float(problem.value_of_ones(ones))
+
     def agrees(self) -> bool:
         for k in range(self.evaluator.problem.objectives):
             if self.x.objective(k) != self.twin.objective(k):
@@ -124,6 +134,8 @@ def check_problem(problem: Problem) -> Iterator[str]:
     yield f"ok: the same value twice, on {count} solutions"
     if not problem.costly or check.has_ceiling:
         yield from _check_changes(problem, check)
+    if has_shortcut(problem, "value_of_ones"):
+        yield _check_levels(problem, check)
     if problem.dynamic:
         yield _check_time(problem, check)
     if problem.optimum < math.inf:
@@ -166,6 +178,16 @@ def _inspect_change(problem: Problem, check: ProblemCheck) -> None:
             f"{_text(problem, check.parent)} to {_text(problem, check.x)}, "
             f"whose fitness is {check.twin.fitness}"
         )
+
+
+def _check_levels(problem: Problem, check: ProblemCheck) -> str:
+    """From both ends inwards, as special values are mostly there."""
+    for count in _attempts(SAMPLES):
+        check.restart(count)
+        check.meet_level((count // 2 if count % 2 else -count // 2) % (problem.n + 1))
+        check.evaluate_twin(1)
+        _compare(problem, check, "value_of_ones and evaluate differ")
+    return f"ok: the value depends on the number of ones alone, on {count} solutions"
 
 
 def _check_time(problem: Problem, check: ProblemCheck) -> str:

@@ -26,7 +26,7 @@ class Replay(Struct):
         self.replaying = False
 
     def rewind(self, replaying: bool) -> None:
-        self.replaying = replaying
+        self.replaying = replaying and self.room > 0  # Without room, the values are computed again.
         for index in range(len(self.used)):
             self.used[index] = 0
 

@@ -92,6 +92,7 @@ class PeriodicMigration(Migration):
 
     def send(self, evolution: Evolution, islands: Many[Island], generation: int) -> None:
         for island in islands:
+            evolution.shortcuts.catch_up(island, generation - 1)
             evolution.environment.enter(evolution, island, generation)
             evolution.environment.await_immigrants(evolution.log, island)
             self.emigrate(island, self.first_of(island))

@@ -68,7 +68,7 @@ class Ranks(Struct):
 
     def __init__(self, linked: bool, exchange: Callable[[], None], agree: Callable[[], None]) -> None:
         self.linked, self.exchange, self.agree = linked, Hook(exchange), Hook(agree)
-        self.votes = np.zeros(2, np.int64)
+        self.votes = np.zeros(3, np.int64)
 
     def maximum(self, vote: int) -> int:
         self.votes[0] = vote

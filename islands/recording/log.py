@@ -30,6 +30,7 @@ class LogSettings:
     migrations: bool = True
     detail: Count | None = None
     evaluations: bool | None = None
+    populations: bool = True
 
     def __post_init__(self) -> None:
         self.detail = self.detail or max(16, min(1000, 10**6 // self.count))
@@ -41,6 +42,7 @@ class Log(Struct):
         blank, (drain, nbytes) = problem.genome(), buffers
         self.keeps_trajectories = settings.trajectories
         self.keeps_migrations = settings.migrations
+        self.keeps_populations = settings.populations
         self.detail = settings.detail or 0
         self.signs = np.array(signs_of(problem))
         self.run = 0
@@ -64,7 +66,7 @@ class Log(Struct):
             island.schedule.notice(level, island.generation)
 
     @noinline
-    def sample(self, island: Island) -> None:
+    def sample(self, island: Island, unwritten_ones: int) -> None:
         """Write a trajectory row, and plan the next."""
         population = island.population
         island.schedule.plan(island.generation, self.detail)
@@ -75,6 +77,8 @@ class Log(Struct):
         self.quality.describe(island, row)
         row.distinct_genotypes, row.largest_species = self.species.count(population)
         self.spread.describe(population, row)
+        if unwritten_ones:
+            row.fewest_ones = row.most_ones = row.most_ones + unwritten_ones
 
     def opens_migration(self, island: Island) -> bool:
         """Whether to record this generation's immigrants."""
@@ -89,21 +93,25 @@ class Log(Struct):
         row.second_fitness = self.value(feasible_objective(immigrant, 1), 1)
         row.accepted = accepted
 
+    def final_member(self, island: Island, member: Solution) -> None:
+        row = self.populations.append(self.run, island.number)
+        for k in range(len(self.signs)):
+            row.values[k] = self.value(member.objective(k), k)
+        row.violation = max(0.0, member.notes.constraint_violation)
+        copy(row.solution, member)
+
     @noinline
     def close_run(self, islands: Many[Island], success: bool) -> None:
         """Write the last trajectory rows, the final populations and the outcome."""
         finder, least_violation, constrained = islands[0], np.inf, False
         for island in islands:
             if self.keeps_trajectories and island.schedule.is_behind(island.generation):
-                self.sample(island)
+                self.sample(island, 0)
             for member in island.population:
-                row = self.populations.append(self.run, island.number)
-                for k in range(len(self.signs)):
-                    row.values[k] = self.value(member.objective(k), k)
-                row.violation = max(0.0, member.notes.constraint_violation)
-                least_violation = min(least_violation, row.violation)
+                if self.keeps_populations:
+                    self.final_member(island, member)
+                least_violation = min(least_violation, max(0.0, member.notes.constraint_violation))
                 constrained |= member.notes.constraint_violation >= 0 and not member.has_failed()
-                copy(row.solution, member)
             best = island.best.solution
             constrained |= best.notes.constraint_violation >= 0 and island.best.fitness != -np.inf
             if island.best.beats(finder.best):

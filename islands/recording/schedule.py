@@ -26,7 +26,7 @@ class Thinning(Struct):
     def spend(self, generation: int, detail: int) -> None:
         self.used += 1
         if self.used >= detail:
-            self.next = generation + 1 + int(min(generation * 10 / detail, NEVER // 2))
+            self.next = generation + 1 + int(min(generation * 10.0 / detail, NEVER // 2))
 
 
 class LogSchedule(Struct):

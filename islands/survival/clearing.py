@@ -26,24 +26,34 @@ class Clearing(Rerating):
         self.kappa = kappa
         self.near = Neighbours(mu + lambda_, distance, self.sigma)
         self.ranking = np.arange(mu + lambda_)  # All slots; it stays nearly sorted between generations.
-        self.cleared = np.zeros(mu + lambda_, np.bool_)
+        self.cleared = np.zeros(mu + lambda_, np.bool_)  # By slot.
 
     def rate(self, population: Population) -> None:
         self.near.update(population)
         self.rank(population)
-        size = len(population)
-        for i in range(size):
-            self.cleared[i] = False
-        for i in range(size):
-            slot = self.ranking[i]
-            self.worst.add(slot, np.inf if self.cleared[i] else -population.slots[slot].fitness)
-            if self.cleared[i]:
-                continue
-            winners = 1
-            for j in range(i + 1, size):
-                if not self.cleared[j] and self.near.weights[slot, self.ranking[j]]:
-                    self.cleared[j] = winners >= self.kappa
-                    winners += 1
+        ranking, cleared, worst = self.ranking[: len(population)], self.cleared, self.worst
+        for index in range(len(cleared)):
+            cleared[index] = False
+        for place in range(len(ranking)):
+            slot = np.uint64(ranking[place])
+            worst.items[place] = slot
+            if cleared[slot]:
+                worst.keys[place] = np.inf
+            else:
+                worst.keys[place] = -population.slots[ranking[place]].fitness
+                if self.near.totals[slot] > self.kappa:  # It counts itself.
+                    self.clear_niche(place, len(ranking))
+        worst.count = len(ranking)
+
+    def clear_niche(self, place: int, size: int) -> None:
+        """Of the later members that are near this winner, the first κ − 1 stay."""
+        near, cleared, winners = self.near.weights[self.ranking[place]], self.cleared, 1
+        while winners < self.kappa and place + 1 < size:
+            place += 1
+            winners += near[self.ranking[place]] and not cleared[self.ranking[place]]
+        if winners == self.kappa:
+            for slot in self.ranking[place + 1 : size]:
+                cleared[np.uint64(slot)] |= near[np.uint64(slot)] != 0
 
     def rank(self, population: Population) -> None:
         """Insertion sort: the fitter first, then the older, and free slots last."""

@@ -97,11 +97,12 @@ class Pairs(Struct):
 
     @noinline
     def update(self, population: Population) -> None:
-        for slot in range(len(self.seen)):
-            if self.seen[slot] and not population.holds(slot, self.seen[slot]):
-                self.seen[slot] = 0
-                for other in range(len(self.seen)):
-                    self.totals[other] -= self.weights[slot, other] if self.seen[other] else 0
+        seen, totals = self.seen, self.totals
+        for slot in range(len(seen)):
+            if seen[slot] and not population.holds(slot, seen[slot]):
+                seen[slot], weights = 0, self.weights[slot]
+                for other in range(len(seen)):
+                    totals[other] -= weights[other] * (seen[other] != 0)
         for member in population:
             if not self.seen[member.slot]:
                 self.enter(population, member)
@@ -109,11 +110,12 @@ class Pairs(Struct):
     def enter(self, population: Population, member: Solution) -> None:
         slot = member.slot
         total = self.weights[slot, slot] = self.weight(0)
-        for other in population:
-            if self.seen[other.slot]:
-                weight = self.weight(self.distance.between(member, other))
-                self.weights[slot, other.slot] = self.weights[other.slot, slot] = weight
-                self.totals[other.slot] += weight
+        row, column = self.weights[slot], self.weights[:, slot]
+        for other in range(len(self.seen)):
+            if self.seen[other]:
+                weight = self.weight(self.distance.between(member, population.slots[other]))
+                row[other] = column[other] = weight
+                self.totals[other] += weight
                 total += weight
         self.totals[slot], self.seen[slot] = total, member.arrival
 

@@ -10,8 +10,8 @@ from skerry.islands.evaluation.settings import SLOW_SECONDS
 from skerry.launch.calls.broker import Broker, Ticket
 from skerry.launch.calls.desk import worth_keeping
 from skerry.problems.user.answers import Extras
-from skerry.results.batches import Collector
 from skerry.results.calls.rows import Calls
+from skerry.results.writing.collector import Collector
 
 
 class Memory:

@@ -44,6 +44,7 @@ class Job:
     starter: Starter | None = None
     accept_changes: bool = False
     progress_lines: bool = False
+    is_temporary: bool = False  # Whether the output goes when the job does.
 
     def check(self, ranks: int, local_ranks: int) -> Plan:
         """Refuse bad input, without touching anything."""
@@ -111,6 +112,8 @@ class Job:
 
     @property
     def _interruption(self) -> str:
+        if self.is_temporary:
+            return "interrupted; nothing is kept, as the job has no output"
         return f"interrupted; the work so far is saved, and --resume goes on with {self.output}"
 
     def _output(self) -> Output:

@@ -17,6 +17,8 @@ from skerry.results.writing.snapshots import read_snapshot
 
 PAUSE_SECONDS = 0.05  # How often the kernels return to Python.
 SHARED_PAUSES = 4  # The ranks of one run wait for each other at a pause, so they take fewer.
+# A turn begins by saving the islands for a replay, so large ones need longer turns. This is in bytes.
+GENES_PER_SECOND, MOST_PAUSE = 1e8, 2.0
 LONG_RUN_SECONDS = 2.0  # With a larger budget, a shorter run is simply done again.
 LEADER_SECONDS = 1.0  # A run's best solution is journalled at this age, and then whenever that has doubled.
 
@@ -36,6 +38,9 @@ class Runner:
         self._seconds, self._began = team.model.stop.seconds, time.monotonic()
         stop = team.model.stop
         self._budget = team.model.budget if stop.generations or stop.evaluations else 0
+        model = team.model
+        genes = model.topology.count * model.groups.capacity * model.problem.genome().genes.nbytes
+        self._least_pause = model.may_overshoot * min(genes / team.group.size / GENES_PER_SECOND, MOST_PAUSE)
 
     @property
     def share_of_run(self) -> float:
@@ -45,7 +50,7 @@ class Runner:
 
     def pause(self, seconds_per_generation: float) -> float:
         """How long a turn should take."""
-        return PAUSE_SECONDS * (SHARED_PAUSES if self.team.group.size > 1 else 1)
+        return max(PAUSE_SECONDS * (SHARED_PAUSES if self.team.group.size > 1 else 1), self._least_pause)
 
     def run(self, runs: Assignment) -> bool:
         """Returns whether all are done. The ranks of a group decide together what happens at a pause."""

@@ -25,9 +25,10 @@ from skerry.launch.calls.tasks import Event, Scheduler
 from skerry.launch.mpi.world import Group
 from skerry.launch.planning.placement import SMALL_BUFFER_BYTES
 from skerry.problems.constraints import LOWEST_FEASIBLE
-from skerry.results.batches import Batch, Collector, Tables, combine
+from skerry.results.batches import Batch, Tables, combine
 from skerry.results.calls.journal import LEADER
 from skerry.results.calls.rows import Calls
+from skerry.results.writing.collector import Collector
 from skerry.results.writing.snapshots import Position, Snapshot
 
 
@@ -169,6 +170,9 @@ class Team:
         if len(self._members) == 1:
             left = self._members[0].engine.work(end, quota)
             self._members[0].engine.drain_calls()
+            if self.state.halt < self.state.hit:  # Generations past the halt will be run and logged again.
+                self._drain()
+                self._members[0].collector.forget_after(self.state.run, self.state.now)
             return left
         scheduler, lefts = self._broker.scheduler, []
         turns = (lambda each=each: lefts.append(each.engine.work(end, quota)) for each in self._members)
@@ -231,15 +235,16 @@ class Team:
 
     def leader(self) -> Calls | None:
         """The best solution of the run in progress, as a row for the journal."""
-        islands = max(
-            (each.engine.state.islands for each in self._members), key=lambda each: each.best.fitness.max()
+        engine = max(
+            (each.engine for each in self._members), key=lambda each: each.state.islands.best.fitness.max()
         )
+        islands = engine.state.islands
         index = int(islands.best.fitness.argmax())
         best = islands.best[index]
         if self.configuration.objectives > 1 or self.configuration.dynamic or not best.fitness > -math.inf:
             return None
         place = {"run": self.state.run, "island": islands.number[index], "generation": best.generation}
-        columns = {**place, "number": LEADER, "seed": 0, "solution.genes": best.solution.genes}
+        columns = {**place, "number": LEADER, "seed": 0, "solution.genes": engine.best_genes(index)}
         leader = Calls.asked(
             self.number,
             {name: np.array([each]) for name, each in columns.items()},

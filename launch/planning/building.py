@@ -84,7 +84,8 @@ def _stored_name(topology: Topology) -> str:
 
 def planned_model(design: Design, keys: Keys, header: Header, number: int) -> Model:
     """A configuration as it was planned. Its files are read again, and must not have changed."""
-    built, planned = build(design, keys, header.seed), header.configurations[number]
+    planned = header.configurations[number]
+    built = build(design, keys | planned.leap_keys, header.seed)
     changed = ["islands.topology"] if _stored_name(built.model.topology) != planned.topology else []
     files = (key for key in planned.sources if key not in planned.reach)
     changed += [key for key in files if built.sources[key].sha != planned.sources[key]]

@@ -42,6 +42,7 @@ SETTINGS: dict[str, Part] = {
 GENERAL = (
     "seed",
     "runs",
+    "algorithm.leap",
     "islands.count",
     "islands.directed",
     "islands.crossover",

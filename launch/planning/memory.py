@@ -87,7 +87,7 @@ def _certain_rows(model: Model) -> int:
     """The bytes of a run's final populations, and of its migrations if it is sure to use up its budget."""
     topology, migration = model.topology, model.migration
     member = DTYPES["populations"].itemsize + model.problem.genome().genes.nbytes
-    nbytes = topology.count * model.groups.capacity * member
+    nbytes = model.log.populations * topology.count * model.groups.capacity * member
     if model.log.migrations and topology.has_edges and model.stop.goal == "none" and not model.stop.seconds:
         assert migration.interval and model.log.detail
         immigrants = 2 if topology.receiver else topology.count * migration.migrants

@@ -10,6 +10,7 @@ from skerry.islands.model import Model
 # In evaluations of a built-in problem; only their order of magnitude matters.
 EXCHANGE_COST = 2000
 COSTLY_EVALUATION = 10_000
+MOVE_COST = 10
 # Of a call that rank 0 hands out: what it costs that rank, and how long it is on its way.
 DISPATCH_SECONDS, LATENCY_SECONDS = 2.5e-4, 3e-4
 SMALL_BUFFER_BYTES = 1 << 13  # For the logs of an engine of which there are many.
@@ -83,6 +84,8 @@ def choose_group_size(model: Model, runs: int, machine: Machine) -> int:
     interval = 1 if model.in_lockstep else interval  # Then ranks agree after every generation.
     cost = COSTLY_EVALUATION if model.problem.costly else 1
     work = min(interval or 1000, 1000) * model.groups.lambda_ * cost
+    if model.groups.all_leap and interval:  # An island makes about one move in n generations.
+        work = min(MOVE_COST * (1 + interval // model.problem.n), 10 * EXCHANGE_COST)
 
     def duration(size: int) -> float:
         between_exchanges = math.ceil(count / size) * work + (EXCHANGE_COST if size > 1 else 0)

@@ -104,7 +104,14 @@ class Plan:
         calls = f"; {self.in_flight:,} call{'s' * (self.in_flight > 1)} can be in flight" * bool(
             self.in_flight
         )
-        return f"{runs}, seed {self.header.seed}, on {layout}{calls}"
+        return f"{runs}, seed {self.header.seed}, on {layout}{calls}{self._describe_leap()}"
+
+    def _describe_leap(self) -> str:
+        configurations = self.header.configurations
+        count = sum(each.leaps for each in configurations)
+        if not count:
+            return "" if all(each.makes_calls for each in configurations) else "; no leap"
+        return "; leaping" + f" in {count:,} of the configurations" * (count < len(configurations))
 
 
 def make_plan(design: Design, machine: Machine, seed: int | None = None) -> Plan:

@@ -28,7 +28,8 @@ def match_configurations(old: Result, new: Header, accept_changes: bool) -> list
         raise _refusal(old, f"seed: {old.seed} has become {new.seed}")
     numbers: dict[int, int] = {}  # By the stored number.
     taken: set[int] = set()
-    lenient = (*BUDGETS, HISTORY, *(_code_keys(old.configurations) if accept_changes else ()))
+    leap_keys = {key for each in new.configurations for key in each.leap_keys}
+    lenient = (*BUDGETS, HISTORY, *leap_keys, *(_code_keys(old.configurations) if accept_changes else ()))
     for without in ((), lenient):
         if not (left := [index for index in range(len(old.configurations)) if index not in numbers]):
             break
@@ -38,7 +39,7 @@ def match_configurations(old: Result, new: Header, accept_changes: bool) -> list
             if free := [
                 i for i in alike if i not in taken and _succeeds(stored, new.configurations[i], without)
             ]:
-                numbers[index] = min(free, key=lambda i: new.configurations[i].labels != stored.labels)
+                numbers[index] = min(free, key=lambda i: _unlikeness(stored, new.configurations[i]))
                 taken.add(numbers[index])
     for index, stored in enumerate(old.configurations):
         if index not in numbers:
@@ -55,6 +56,8 @@ def continued(old: Result, new: Header, numbers: list[int], accept_changes: bool
     names = Counter(each.identity for each in old.configurations)
     for stored, number in zip(old.configurations, numbers, strict=True):
         own = configurations[number]
+        # What began with the plain loop goes on with it.
+        own = replace(own, settings=own.settings | dict.fromkeys(own.leap_keys, False) | stored.leap_keys)
         found = (
             differences(replace(stored, labels=own.labels), own, (*BUDGETS, HISTORY))
             if accept_changes
@@ -130,11 +133,21 @@ def _succeeds(stored: Configuration, new: Configuration, without: Collection[str
     return all(stored.labels[key] == new.labels[key] for key in common) and not _cuts(stored, new)
 
 
+def _unlikeness(stored: Configuration, new: Configuration) -> tuple[bool, bool]:
+    return stored.labels != new.labels, stored.leaps != new.leaps
+
+
 def _cuts(stored: Configuration, new: Configuration) -> list[str]:
     smaller = (key for key in BUDGETS if budget(new, key) < budget(stored, key))
     # Results of earlier formats could not keep calls, so for them it is no change.
     starts_history = stored.settings.get(HISTORY) is False and new.logs_calls
-    keys = [*smaller, *[HISTORY] * starts_history]
+    # A plain job stays plain, but not under a label that says that it leaps.
+    leaps = (
+        key
+        for key, wanted in new.leap_keys.items()
+        if wanted != stored.leap_keys.get(key, False) and (not wanted or key in new.labels)
+    )
+    keys = [*smaller, *[HISTORY] * starts_history, *leaps]
     return [f"{key}: {stored.settings.get(key)} has become {new.settings[key]}" for key in keys]
 
 

@@ -18,6 +18,9 @@ class OfOnes(Problem[Bits, Flips]):
     def evaluate(self, x: Bits) -> float:
         return self.value(x.ones)
 
+    def value_of_ones(self, ones: int) -> float:
+        return self.value(ones) + 0.0
+
     def ceiling(self, x: Bits, change: Flips) -> float:
         if not change.distinct:
             return np.inf

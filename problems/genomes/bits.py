@@ -31,6 +31,11 @@ class Flips(Change[int]):
         self.steps[np.uint64(self.count)] = position  # Unsigned, it needs no test for a negative index.
         self.count += 1
 
+    def add_if(self, position: int, condition: bool) -> None:
+        """There must be room for it in either case."""
+        self.steps[np.uint64(self.count)] = position
+        self.count += condition
+
     def add_word(self, index: int, mask: int) -> None:
         """Add the positions of word `index` that are set in `mask`."""
         while mask:
@@ -39,10 +44,18 @@ class Flips(Change[int]):
             mask ^= 1 << bit
 
     def mix(self, x: "Bits", y: "Bits", random: Random) -> None:  # type: ignore[override]
-        for index in range(len(x.genes)):
-            different = x.genes[index] ^ y.genes[index]
-            if different:
-                self.add_word(index, different & random.word())
+        """Parents differ in few words, mostly in one bit of each. A branch on that is a coin toss."""
+        for start in range(0, len(x.genes), 64):
+            differing = 0
+            for offset in range(min(64, len(x.genes) - start)):
+                index = np.uint64(start + offset)
+                differing |= int(x.genes[index] != y.genes[index]) << offset
+            while differing:
+                word = start + trailing_zeros(differing)
+                differing &= differing - 1
+                mask = (x.genes[np.uint64(word)] ^ y.genes[np.uint64(word)]) & random.word()
+                self.add_if(64 * word + trailing_zeros(mask), mask != 0)
+                self.add_word(word, mask & mask - 1)
 
     def lowest(self) -> int:
         lowest = self[0]
@@ -61,6 +74,10 @@ class GuardedFlips(Flips):
             raise RunError(BAD_STEP)
         self.steps[self.count] = position
         self.count += 1
+
+    def add_if(self, position: int, condition: bool) -> None:
+        if condition:
+            self.add(position)
 
 
 class Bits(Solution[Flips]):
@@ -93,9 +110,12 @@ class Bits(Solution[Flips]):
     def randomise(self, random: Random) -> None:
         for index in range(len(self.genes)):
             self.genes[index] = random.word()
+        self.clear_unused()
+        self.recount()
+
+    def clear_unused(self) -> None:
         if self.n & 63:
             self.genes[-1] &= ~(-1 << (self.n & 63))
-        self.recount()
 
     def recount(self) -> None:
         self.ones = 0

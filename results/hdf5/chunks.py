@@ -5,6 +5,7 @@ being unpacked. In a shuffled chunk, row i of the matrix holds byte i of all the
 """
 
 import functools
+import math
 from collections.abc import Iterator
 
 import h5py
@@ -79,7 +80,8 @@ class Table:
     def _unpack(self, first: int) -> np.ndarray:
         if stored := self._stored(first):
             return self._inflate(stored[:-4] if self._filters == SEALED else stored)
-        return _shuffle(self._dataset[first : first + self.chunk_rows])
+        rows = self._dataset[first : first + self.chunk_rows]
+        return _shuffle(rows, np.empty((self._width, len(rows)), np.uint8))
 
     def _stored(self, first: int) -> bytes | None:
         """None for a chunk that is left to HDF5: one of a shard of format 1, or of a repacked file."""
@@ -111,18 +113,28 @@ class Appender:
         )
         self.length = 0
         self._chunk = np.empty((dtype.itemsize, self._chunk_rows), np.uint8)
-        self._room = 0
+        self._room = self._coming = 0
 
     @functools.cached_property
     def _dataset(self) -> h5py.Dataset:
         return self._create()
 
     def extend(self, rows: np.ndarray) -> None:
-        self._extend(_shuffle(rows))
+        self._coming = self.length + len(rows)
+        while len(rows):
+            start = self.length % self._chunk_rows
+            piece, rows = rows[: self._chunk_rows - start], rows[self._chunk_rows - start :]
+            _shuffle(piece, self._chunk[:, start : start + len(piece)])
+            self._advance(len(piece))
+
+    def skip(self, count: int) -> None:
+        """Begin with rows of zeros, as many as would be left over if so many rows were cut into chunks."""
+        self.length = count % self._chunk_rows
+        self._chunk[:, : self.length] = 0
 
     def copy(self, table: Table, start: int, end: int) -> None:
         """Append another table's rows. Chunks that keep their bounds are taken over as they are."""
-        size = table.chunk_rows
+        size, self._coming = table.chunk_rows, self.length + end - start
         while start < end:
             stop = min(end, start - start % size + size)
             fits = stop - start == size == self._chunk_rows and self.length % size == 0
@@ -137,28 +149,38 @@ class Appender:
         if filled := self.length % self._chunk_rows:
             self._chunk[:, filled:] = 0
             self._flush(self.length - filled)
-        if self.length or not self._optional:
-            self._dataset.resize(self.length, axis=0)
+        if not (self.length or self._optional):
+            self._create()
 
     def _extend(self, shuffled: np.ndarray) -> None:
         while shuffled.size:
             start = self.length % self._chunk_rows
             count = min(shuffled.shape[1], self._chunk_rows - start)
             self._chunk[:, start : start + count], shuffled = shuffled[:, :count], shuffled[:, count:]
-            self.length += count
-            if start + count == self._chunk_rows:
-                self._flush(self.length - self._chunk_rows)
+            self._advance(count)
+
+    def _advance(self, count: int) -> None:
+        self.length += count
+        if self.length % self._chunk_rows == 0:
+            self._flush(self.length - self._chunk_rows)
 
     def _flush(self, first: int) -> None:
         deflated = zlib.compress(self._chunk.data, 1)
         self._write(first, deflated + fletcher32(deflated))
 
     def _write(self, first: int, sealed: bytes) -> None:
-        if self.length > self._room:  # Resizing is slow, so it is done ahead.
-            self._room = 2 * self.length
+        if self.length > self._room:  # Resizing is slow, so it is done ahead, for all rows that are known.
+            self._room = self._coming
             self._dataset.resize(self._room, axis=0)
         self._dataset.id.write_direct_chunk((first,), sealed)
 
 
-def _shuffle(rows: np.ndarray) -> np.ndarray:
-    return rows.view(np.uint8).reshape(-1, rows.itemsize).T
+def _shuffle(rows: np.ndarray, shuffled: np.ndarray) -> np.ndarray:
+    """Into the second argument. numpy transposes words as fast as bytes, and splits them much faster."""
+    width = math.gcd(rows.itemsize, 4)
+    words = rows.view(f"<u{width}").reshape(len(rows), -1).T.copy()
+    for byte in range(width):
+        shuffled[byte::width] = words
+        if byte + 1 < width:
+            words >>= 8
+    return shuffled

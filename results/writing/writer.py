@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -133,6 +134,7 @@ class ShardWriter:
         job = new_token()  # Readers rely on a name not being used twice.
         self._names = (f"{edition}-{rank}-{job}-{number}.h5" for number in itertools.count())
         self._batches: list[Batch] = []
+        self._rows: Counter[str] = Counter()  # Those that are saved.
         self.nbytes = 0
 
     def add(self, batch: Batch | None) -> None:
@@ -143,8 +145,12 @@ class ShardWriter:
     def save(self) -> None:
         if self._batches:
             with creating(self._folder / next(self._names), self._folder) as file:
-                writer = BatchWriter(file)
+                sizes = {name: sum(each.tables[name].nbytes for each in self._batches) for name in DTYPES}
+                writer = BatchWriter(
+                    file, {name: self._rows[name] for name in DTYPES if sizes[name] >= COPY_BYTES}
+                )
                 for batch in self._batches:
                     writer.add(batch)
                 writer.close()
+            self._rows.update({name: sizes[name] // dtype.itemsize for name, dtype in DTYPES.items()})
             self._batches, self.nbytes = [], 0

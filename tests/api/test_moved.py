@@ -97,4 +97,5 @@ def test_an_experiment_and_its_stored_result_may_name_a_class_by_its_old_module(
     result = skerry.run(experiment_with("skerry.problems.unitation:OneMax"), out, resume=True)
     messages = capsys.readouterr().err.replace("compiling…\n", "")
     assert messages.startswith("3 runs" if stored == "none" else "1 of 3 runs")
-    assert exported(result) == exported(skerry.run(experiment_with("onemax")))
+    fresh = skerry.run(experiment_with("onemax"), set={"algorithm.leap": stored == "none"})
+    assert exported(result) == exported(fresh)

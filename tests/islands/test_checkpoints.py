@@ -36,6 +36,7 @@ EXPERIMENTS = [
         {"problem": {"name": "lotz", "n": 5}, "algorithm.parent_selection": name}
         for name in PARENT_SELECTIONS
     ),
+    {"algorithm": {"leap": False}},
     {"algorithm": {"name": "paired-ga", "distance": "ones"}},
     {"islands": {"count": 2, "group": [{"count": 1, "mu": 2}]}},
     *({"problem": {"name": "sphere", "n": 2}, "algorithm.name": name} for name in ("de", "cma-es")),
@@ -127,7 +128,7 @@ def test_a_new_key_with_its_default_changes_nothing(job, new_key, capsys, keys):
     resumed = resume(job, set=keys | {"runs": 4})
     assert "1 from a checkpoint" in capsys.readouterr().err
     assert resumed.configurations[0].settings["log.every"] == 1
-    assert all_exports(resumed) == all_exports(run(job / "e.toml", set={"runs": 4}))
+    assert all_exports(resumed) == all_exports(run(job / "e.toml", set={"runs": 4, "algorithm.leap": False}))
 
 
 def test_a_new_key_with_another_value_is_a_change(job, new_key):

@@ -10,7 +10,7 @@ from skerry.inputs.fingerprints import fingerprint
 from skerry.inputs.keys import Section
 from skerry.islands.evaluation.evaluator import evaluator_for, has_shortcut
 from skerry.islands.model import Model
-from skerry.islands.shortcuts import Leap, SkipClones
+from skerry.islands.shortcuts import SkipClones, SkipPauses
 from skerry.islands.survival.diversity import MECHANISMS, Crowding
 from skerry.islands.survival.rule import COMPETES, DIES, Survival, Truncation
 from skerry.islands.survival.tie_breaks import TIE_BREAKS, AnyOne, PreferOffspring, TieBreak
@@ -100,7 +100,7 @@ class Scrambling(Uniform):
 )
 def test_the_loop_asks_every_part(algorithm, skip_clones, leap, in_lockstep):
     built = model(algorithm=algorithm, islands={"count": 2})
-    assert [each.is_allowed(built.problem, built.groups) for each in (SkipClones, Leap)] == [
+    assert [each.is_allowed(built.problem, built.groups) for each in (SkipClones, SkipPauses)] == [
         skip_clones,
         leap,
     ]

@@ -14,6 +14,7 @@ EXPERIMENT = {
     "problem": {"name": "unitation", "values": [1, 2, 3, 4, 5, 5, 5, 4, 9]},
     "islands": {"count": 2, "topology": "ring", "interval": 6},
     "stop": {"generations": 2000},
+    "algorithm.leap": False,
 }
 SIZES = {"sweep": {"algorithm.mu": [1, 3], "algorithm.lambda": [1, 2]}}
 CASES = {
@@ -77,7 +78,7 @@ def test_the_shortcuts_change_no_byte_of_a_run_of_the_ea(monkeypatch, taken, tab
     assert taken == {(1, 1): False}
 
 
-@pytest.mark.parametrize("shortcut", [shortcuts.Leap, shortcuts.RejectByCeiling])
+@pytest.mark.parametrize("shortcut", [shortcuts.SkipPauses, shortcuts.RejectByCeiling])
 def test_a_shortcut_that_spares_no_random_number_changes_no_byte(monkeypatch, shortcut):
     fast = simulate(50, **EXPERIMENT, algorithm={"max_age": 40})
     assert all_exports(fast) == all_exports(without(monkeypatch, [shortcut], 50, algorithm={"max_age": 40}))
@@ -96,3 +97,18 @@ def test_without_shortcuts_the_loop_takes_another_way(monkeypatch):
 def test_the_other_rules_take_none(taken, problem, algorithm):
     simulate(problem={"name": problem, "n": 8}, algorithm={"name": algorithm}, stop={"generations": 1})
     assert list(taken.values()) == [False]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"islands": {"count": 3, "topology": "single-receiver", "interval": 4}},
+        {"islands": {"count": 2, "topology": "ring", "interval": 4, "crossover": "uniform"}},
+        {"problem": {"name": "twomax", "n": 4}, "stop": {"goal": "all-optima", "generations": 99}},
+    ],
+    ids=["a single receiver", "a crossed immigrant", "a set goal"],
+)
+def test_a_run_that_an_immigrant_ends_passes_over_no_more_generations(monkeypatch, tables):
+    tables = {"problem": {"name": "onemax", "n": 4}, "log": {"trajectories": False}} | tables
+    fast = simulate(300, **EXPERIMENT | tables)
+    assert all_exports(fast) == all_exports(without(monkeypatch, [shortcuts.SkipPauses], 300, **tables))

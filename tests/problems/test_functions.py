@@ -31,7 +31,7 @@ def weighted_after(x, flips, before, weights):
     return before
 
 
-@pytest.mark.parametrize("algorithm", [{}, {"name": "ga", "mu": 3}], ids=["ea", "ga"])
+@pytest.mark.parametrize("algorithm", [{"leap": False}, {"name": "ga", "mu": 3}], ids=["ea", "ga"])
 def test_every_form_of_a_function_gives_the_result_of_the_built_in(algorithm):
     keys = {"algorithm": algorithm, "islands": RING, "stop": {"target": 70}}
     expected = all_exports(simulate(3, problem={"name": "onemax", "n": 70}, **keys))
@@ -172,7 +172,7 @@ def test_check_finds_faults():
 
 @pytest.mark.parametrize("name", ["OneMax", "LeadingOnes"])
 def test_ioh_agrees(name):
-    ours = simulate(3, problem={"name": name, "n": 30})
+    ours = simulate(3, problem={"name": name, "n": 30}, algorithm={"leap": False})
     assert all_exports(simulate(3, problem={"name": "ioh", "function": name, "n": 30})) == all_exports(ours)
     theirs = ioh.get_problem(name, 1, 30, ioh.ProblemClass.PBO)
     early = simulate(20, problem={"name": name, "n": 30}, stop={"generations": 40})

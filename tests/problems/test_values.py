@@ -118,9 +118,9 @@ def test_evaluations_are_right_or_refused():
     last = 2**59 - 2
     runs = simulate(40, islands={"count": 16}, stop={"generations": last}, **keys).runs
     assert runs["evaluations"].tolist() == [2**63 - 16] * 40
-    for stop in ({"generations": last + 1}, {}):
+    for stop, leap in (({"generations": last + 1}, True), ({}, False)):
         with pytest.raises(InputError, match="more evaluations than a result can hold"):
-            simulate(islands={"count": 16}, stop=stop, **keys)
+            simulate(islands={"count": 16}, stop=stop, **keys, **{"algorithm.leap": leap})
     assert simulate(problem=keys["problem"], islands={"count": 16}, stop={"generations": 10**18}).runs[
         "success"
     ]

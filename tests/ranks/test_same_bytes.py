@@ -5,6 +5,7 @@ import pytest
 from mpi4py import MPI
 from support import all_exports
 
+from skerry.islands.leaping import allowance
 from skerry.islands.survival.diversity import MECHANISMS
 from skerry.islands.survival.tie_breaks import TIE_BREAKS
 from skerry.launch.execution.job import Job
@@ -65,6 +66,13 @@ EXPERIMENTS = {
         "islands": {"count": 5, "interval": 7, "migrants": 2},
         "sweep": {"islands.topology": ["ring", "complete"], "stop.generations": [0, 30]},
     },
+    "leaps whose allowance ends every turn": {
+        "problem": ONEMAX,
+        "islands": RING | {"interval": 90},
+        "stop": {"generations": 3000},
+        "sweep": {"stop.goal": ["optimum", "none"]},
+    },
+    "the plain loop": {"problem": ONEMAX, "islands": RING, "algorithm": {"leap": False}},
     "every topology": {
         "problem": {"name": "leadingones", "n": 20},
         "islands": {"count": 8, "interval": 5},
@@ -136,7 +144,9 @@ EXPERIMENTS = {
 
 @pytest.mark.mpi(min_size=4)
 @pytest.mark.parametrize("name", EXPERIMENTS)
-def test_same_bytes(name, tmp_path):
+def test_same_bytes(name, tmp_path, monkeypatch):
+    if "allowance" in name:
+        monkeypatch.setattr(allowance, "MOVES", 0)
     everyone = MPI.COMM_WORLD
     folder = everyone.bcast(tmp_path)
     design = read_design({"seed": 7, "runs": 5, **EXPERIMENTS[name]})

@@ -18,10 +18,10 @@ from skerry.results import load
 
 EXPERIMENT = {
     "seed": 3,
-    "runs": 8,
+    "runs": 4,
     "problem": {"name": "onemax"},
     "islands": {"count": 6, "topology": "ring", "interval": 9},
-    "sweep": {"problem.n": [70, 300]},
+    "sweep": {"problem.n": [70, 300], "algorithm.leap": [True, False]},
 }
 RUN = ["run", "e.toml", "-o", "out.h5", "--resume"]
 # A job in which some ranks kill themselves: at a moment of their work, or amid the writes of a file.

@@ -1,0 +1,1 @@
+"""The leap: a lone parent waits for its next offspring that matters."""
