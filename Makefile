@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .PHONY: demo test test-quick test-browser test-install test-kills test-openmpi test-slurm test-hosts lint bench install clean
 
 demo: install
-	$(BIN)/skerry run examples/lolz.toml -o demo.h5 -n 2 --force
+	$(BIN)/skerry run examples/theorem.toml -o demo.h5 -n 2 --force
 	$(BIN)/skerry report demo.h5 -o demo.html
 
 # tests/ranks runs on real ranks, where pytest-mpi would otherwise skip it.

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from unittest import mock
 
-from timing import ROOT, SCRATCH, command, job, per_evaluation, show, side_by_side
+from timing import NO_LEAP, ROOT, SCRATCH, command, job, plain, show, side_by_side
 
 from skerry.launch import run
 from skerry.launch.execution.saving import Saver
@@ -32,25 +32,29 @@ def bare_loop() -> float:
 
 
 def loop() -> None:
+    """Without the leap."""
     complete = {"count": 1024, "topology": "complete", "interval": 10}
     others = {
-        "n = 10⁶": (1.5, per_evaluation(2, problem={"name": "onemax", "n": 10**6})),
-        "the default log": (2, per_evaluation(5000, log={})),
-        "(10+1) GA": (10, per_evaluation(500, algorithm={"name": "ga", "mu": 10})),
-        "1024 islands, complete, interval 10": (3, per_evaluation(20, islands=complete)),
+        "n = 10⁶": (1.5, plain(2, problem={"name": "onemax", "n": 10**6})),
+        "the default log": (1.5, plain(5000, log={})),
+        "1024 islands, complete, interval 10": (3, plain(20, islands=complete)),
     }
-    theirs, ours, *times = side_by_side(
-        bare_loop, per_evaluation(5000), *(each for _, each in others.values()), repeats=5
+    ga = plain(1000, algorithm={"name": "ga", "mu": 10})
+    theirs, ours, crossing, *times = side_by_side(
+        bare_loop, plain(5000), ga, *(each for _, each in others.values()), repeats=5
     )
     show("(1+1) EA on OneMax / bare C loop", ours, theirs, "ns", at_most=1.25)
+    show("(10+1) GA / bare C loop", crossing, theirs, "ns", at_most=6)
     for (name, (limit, _)), cost in zip(others.items(), times, strict=True):
         show(f"{name} / (1+1) EA", cost, ours, "ns", at_most=limit)
 
 
 def ranks() -> None:
-    job("lolz", keys={"runs": 1, "stop.generations": 1})
-    show("the demo: one rank / two", job("lolz")[0], job("lolz", "-n", 2)[0], "s", at_least=1.7)
-    long = {"runs": 1, "islands.topology": "ring", "stop.goal": "none", "stop.generations": 10**8}
+    """Without the leap, as these jobs would else be over before the ranks have started."""
+    job("lolz", keys=NO_LEAP | {"runs": 1, "stop.generations": 1})
+    one, two = (job("lolz", "-n", count, keys=NO_LEAP)[0] for count in (1, 2))
+    show("160 LOLZ runs: one rank / two", one, two, "s", at_least=1.7)
+    long = NO_LEAP | {"runs": 1, "islands.topology": "ring", "stop.goal": "none", "stop.generations": 10**8}
     one, two = (job("lolz", "-n", count, keys=long)[0] for count in (1, 2))
     show("one LOLZ run: one rank / two", one, two, "s", at_least=1.8)
 
@@ -77,7 +81,8 @@ def growth() -> None:
         ("islands", "islands.count", 400, endless | {"stop.generations": 10**5}),
     ):
         small, large = (
-            job("onemax", keys={"problem.n": 100, **keys, key: value}) for value in (size, 10 * size)
+            job("onemax", keys={"problem.n": 100, **NO_LEAP, **keys, key: value})
+            for value in (size, 10 * size)
         )
         show(f"ten times the {name}: time", large[0], small[0], "s", at_most=11)
         show(f"ten times the {name}: memory", large[1], small[1], "MiB")
@@ -110,7 +115,7 @@ def checkpoints() -> None:
         original(*arguments)
         spent.append(time.perf_counter() - began)
 
-    keys = {"runs": 8, "islands.topology": "ring"}
+    keys = NO_LEAP | {"runs": 8, "islands.topology": "ring"}
     with mock.patch.object(Saver, "checkpoint", timed):
         run(ROOT / "examples/lolz.toml", set=keys, checkpoint_every=0.2, quiet=True)
-    show("the demo: the slowest checkpoint / a minute, in %", 100 * max(spent), 60, "", at_most=2)
+    show("LOLZ: the slowest checkpoint / a minute, in %", 100 * max(spent), 60, "", at_most=2)

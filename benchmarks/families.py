@@ -1,6 +1,6 @@
 """Permutations, changing fitness and two objectives against the (1+1) EA on OneMax."""
 
-from timing import per_evaluation, show, side_by_side
+from timing import per_evaluation, plain, show, side_by_side
 
 BUDGET = {"goal": "none", "generations": 10**7}
 FAMILIES = {
@@ -15,6 +15,6 @@ FAMILIES = {
 
 def families() -> None:
     measures = [per_evaluation(runs, **tables) for runs, tables in FAMILIES.values()]
-    onemax, *times = side_by_side(per_evaluation(3000), *measures)
+    onemax, *times = side_by_side(plain(3000), *measures)
     for name, time in zip(FAMILIES, times, strict=True):
         show(f"{name} / OneMax", time, onemax, "ns", at_most=5)

@@ -1,10 +1,10 @@
-"""Skerry beside moptipy, pygmo and DEAP."""
+"""Skerry beside moptipy, pygmo and DEAP. It does not leap here, so all simulate every generation."""
 
 import subprocess
 from collections.abc import Callable
 
 from peer_runs import N, ones
-from timing import ROOT, per_evaluation, show, side_by_side
+from timing import ROOT, per_evaluation, plain, show, side_by_side
 
 
 def peer(name: str) -> Callable[[], float]:
@@ -13,10 +13,8 @@ def peer(name: str) -> Callable[[], float]:
 
 
 def peers() -> None:
-    show(
-        "OneMax: moptipy / Skerry", *side_by_side(peer("moptipy"), per_evaluation(10_000)), "ns", at_least=250
-    )
-    ring = per_evaluation(12_000, ranks=2, islands={"count": 8, "topology": "ring", "interval": 100})
+    show("OneMax: moptipy / Skerry", *side_by_side(peer("moptipy"), plain(10_000)), "ns", at_least=250)
+    ring = plain(12_000, ranks=2, islands={"count": 8, "topology": "ring", "interval": 100})
     show(
         "a ring of 8, two cores: pygmo / Skerry",
         *side_by_side(peer("pygmo-ring"), ring, repeats=2),
@@ -24,7 +22,7 @@ def peers() -> None:
         at_least=1000,
     )
     names = ("moptipy-plain", "pygmo", "deap")
-    plain = per_evaluation(100, problem={"name": "python", "n": N, "function": ones}, stop={"target": N})
-    ours, *theirs = side_by_side(plain, *map(peer, names), repeats=2)
+    python = per_evaluation(100, problem={"name": "python", "n": N, "function": ones}, stop={"target": N})
+    ours, *theirs = side_by_side(python, *map(peer, names), repeats=2)
     for name, time in zip(names, theirs, strict=True):
         show(f"a plain Python function: {name.removesuffix('-plain')} / Skerry", time, ours, "ns", at_least=2)

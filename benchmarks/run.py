@@ -8,6 +8,7 @@ import core
 import families
 import functions
 import instances
+import leaps
 import mechanisms
 import peers
 import reports
@@ -15,6 +16,8 @@ import storage
 import vectors
 
 BENCHMARKS = [
+    leaps.leap,
+    leaps.theorem,
     core.loop,
     core.ranks,
     core.start,

@@ -17,6 +17,7 @@ _scratch = tempfile.TemporaryDirectory(prefix="skerry-bench-")
 SCRATCH = Path(_scratch.name)
 NO_LOG = {"trajectories": False, "migrations": False}
 ONEMAX = {"name": "onemax", "n": 1000}
+NO_LEAP = {"algorithm.leap": False}
 REPEATS = 3
 
 
@@ -37,6 +38,11 @@ def per_evaluation(runs: int, ranks: int = 1, **tables: Any) -> Callable[[], flo
         return 1e9 * (time.perf_counter() - start) / result.runs["evaluations"].sum()
 
     return measure
+
+
+def plain(runs: int, ranks: int = 1, **tables: Any) -> Callable[[], float]:
+    """The same without the leap."""
+    return per_evaluation(runs, ranks, **tables | NO_LEAP)
 
 
 def command(*words: object, **environment: str) -> tuple[float, float]:

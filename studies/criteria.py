@@ -18,10 +18,12 @@ Z = 1.96
 
 
 class Verdict(IntEnum):
-    AGREES, NOT_VISIBLE, CONTRADICTS = range(3)
+    """A bound that is tight lies within the interval at any size. A narrow one is then `ON_BOUND`."""
+
+    AGREES, ON_BOUND, NOT_VISIBLE, CONTRADICTS = range(4)
 
     def __str__(self) -> str:
-        return ("agrees", "not visible at this size", "contradicts")[self]
+        return ("agrees", "meets its bound", "not visible at this size", "contradicts")[self]
 
 
 class Side(StrEnum):
@@ -63,6 +65,12 @@ def _verdict(agrees: bool, contradicts: bool) -> Verdict:
     return Verdict.CONTRADICTS if contradicts else Verdict.AGREES if agrees else Verdict.NOT_VISIBLE
 
 
+def _bound_verdict(excess: Estimate, narrow: float, margin: float = 0) -> Verdict:
+    if excess.low <= 0 < excess.high <= excess.low + narrow:
+        return Verdict.ON_BOUND
+    return _verdict(excess.high <= 0, excess.low > margin)
+
+
 def _text(name: str, estimate: Estimate) -> str:
     return f"{name} {estimate.value:.3g} [{estimate.low:.3g}, {estimate.high:.3g}]"
 
@@ -79,7 +87,8 @@ class Success(Probability):
 
     side: Side
     bound: str
-    doubt = "The rate's interval holds the bound. With an exact bound, expect that at any size."
+    NARROW: ClassVar = 0.4  # The width of a narrow interval, as a share of the bound or of its complement.
+    doubt = "The rate's interval holds the bound, and is too wide to show that the rate lies on it."
 
     def __str__(self) -> str:
         return f"success rate {self.side} {self.bound}"
@@ -88,7 +97,7 @@ class Success(Probability):
         rate, bound = series.rates()[-1], series.values(self.bound)[-1]
         excess = self.side.excess(rate, bound)
         measured = f"{_text('rate', rate)} against {bound:.4g}"
-        return Finding(series, _verdict(excess.high <= 0, excess.low > 0), measured)
+        return Finding(series, _bound_verdict(excess, self.NARROW * min(bound, 1 - bound)), measured)
 
 
 @dataclass(frozen=True)
@@ -183,7 +192,8 @@ class Constant(Criterion):
     side: Side
     value: float
     MARGIN: ClassVar = 0.25  # For the factor 1 + o(1). No wider, or a speed-up of 4/3 could not be refuted.
-    doubt = "The constant is not clear of its bound. With a tight bound, expect that at any size."
+    NARROW: ClassVar = 0.1  # The width of a narrow interval, as a share of the bound.
+    doubt = "The constant is neither clear of its bound nor close enough to it."
 
     def __str__(self) -> str:
         return f"constant before n ln n {self.side} {self.value:.3g}; contradicted {self.MARGIN:.0%} beyond"
@@ -197,7 +207,7 @@ class Constant(Criterion):
         reach = Z * math.sqrt(weights**2 @ [each.var(ddof=1) / len(each) for each in times])
         constant = Estimate(slope, slope - reach, slope + reach)
         excess = self.side.excess(constant, self.value)
-        verdict = _verdict(excess.high <= 0, excess.low > self.MARGIN * self.value)
+        verdict = _bound_verdict(excess, self.NARROW * self.value, self.MARGIN * self.value)
         return Finding(series, verdict, _text("constant", constant))
 
 

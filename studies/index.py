@@ -20,8 +20,9 @@ LEAD = (
     "asymptotic claim: “agrees” says that the measurement meets a criterion that was fixed from the theorem, "
     "and no more.",
     "Every criterion is judged on a whole 95% interval. A stated probability or constant agrees only if all "
-    "of the interval keeps to it, so a bound that is exact stays “not visible at this size”. A bound on the "
-    "growth agrees within a quarter of a power of n, which can hide a logarithmic factor. It is contradicted "
+    "of the interval keeps to it. An exact bound lies inside the interval at any size, and the verdict is "
+    "“meets its bound” once that interval is narrow. A bound on the growth agrees within a quarter of a "
+    "power of n, which can hide a logarithmic factor. It is contradicted "
     "from three quarters on, or if most runs are cut off beyond it. Where a theorem gives an exponential "
     "time, the study sees only that runs fail within its budget.",
 )

@@ -18,6 +18,7 @@ KEYS = {"mu": "algorithm.mu", "k": "problem.k", "blocks": "problem.blocks", "isl
 class Outcome(StrEnum):
     SUCCESS = "success"
     FAILURE = "failure"
+    TRAP = "trap"  # On Balance, short of the optimum: only a trap has a value of n² or more.
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Series:
 
     def occurrences(self, outcome: Outcome) -> list[np.ndarray]:
         """At each size, whether each run ended so."""
+        if outcome is Outcome.TRAP:
+            return [runs["best_fitness"] >= each.n**2 for each, runs in self.samples]
         return [(runs["success"] > 0) == (outcome is Outcome.SUCCESS) for runs in self.runs]
 
     def rates(self, outcome: Outcome = Outcome.SUCCESS) -> list[Estimate]:

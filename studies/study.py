@@ -34,7 +34,7 @@ class Judgement:
 
 
 class Study:
-    """`full` overrides the file's keys with sizes for a cluster.
+    """`full` overrides the file's keys with larger sizes.
 
     Raise `revision` when the file changes by more than added runs, sizes or variants. The result then gets
     another name, so a folder with the earlier one can still be resumed.

@@ -10,7 +10,7 @@ from skerry.studies.series import Outcome
 from skerry.studies.study import Claim, Study
 
 AT_MOST, AT_LEAST = Side
-SUCCESS, FAILURE = Outcome
+SUCCESS, FAILURE, TRAP = Outcome
 NLOGN = "n * ln(n)"
 MU_NLOGN = "mu * n * ln(n)"
 SELECTIONS = ("exponential*", "power-law*", "tournament*")
@@ -34,7 +34,7 @@ def _row(variant: str, claim: str, order: str, caveat: str = "") -> Claim:
 TWOMAX = Study(
     "twomax",
     "Both optima of TwoMax",
-    {"sweep.problem.n": [100, 200, 400, 800, 1600], "runs": 10_000},
+    {"sweep.problem.n": [100, 200, 400, 800, 1600]},
     Claim(
         "Theorem 1",
         "Without a mechanism, a small population almost never finds both optima.",
@@ -80,27 +80,34 @@ TWOMAX = Study(
         Growth("population-sharing", MU_NLOGN),
         caveat="Only μ = 2 is run.",
     ),
+    revision=2,
 )
 CLEARING = Study(
     "clearing",
-    "Clearing",
-    {"sweep.problem.n": [16, 32, 48, 64, 96], "runs": 1000},
+    "Clearing on functions of unitation",
+    {"sweep.problem.n": [32, 64, 128, 256]},
     Claim(
         "Theorem 9",
         "With a niche and a member for each number of ones, any function of unitation takes O(μ n log n).",
-        Growth("Jump*", MU_NLOGN),
+        Growth("", MU_NLOGN),
         caveat="One function stands for all: Jump with a valley of half the bits.",
     ),
+    revision=2,
+)
+CLEARING_TWOMAX = Study(
+    "clearing-twomax",
+    "Clearing on TwoMax",
+    {"sweep.problem.n": [16, 24, 48]},
     Claim(
         "Theorem 10",
         "With σ = n/2 and μ ≥ n²/4, both optima of TwoMax take O(μ n log n), by either distance.",
-        Growth("TwoMax*", MU_NLOGN),
+        Growth("*", MU_NLOGN),
     ),
 )
 LOLZ = Study(
     "lolz",
     "Islands on LOLZ",
-    {"sweep.problem.n": [1728, 4096, 8000], "runs": 1000},
+    {"sweep.problem.blocks": [4, 5, 6]},
     Claim(
         "Theorem 11",
         "With b blocks, one population succeeds at most about once in 2^b runs, and s independent islands at "
@@ -110,21 +117,21 @@ LOLZ = Study(
         caveat="The term e^(−Ω(z)) is taken as 0. The budget is 2bℓn, where the theorem allows n^(z/3).",
     ),
     Claim(
-        "Theorem 12, with more blocks than it allows",
+        "Theorem 12",
         "On any well-expanding topology, the complete graph included, islands that migrate every τ = n^(5/3) "
         "generations from τ/2 on nearly always succeed in O(bℓn), for blocks of ℓ = 2τ/n bits and z = ℓ/4.",
         Vanishes("sparse expander", FAILURE),
+        Vanishes("hypercube", FAILURE),
         Vanishes("complete graph", FAILURE),
-        caveat="This is no test of the theorem itself, which needs b ≤ n^(1/6)/16 and so has no block below "
-        "n = 16⁶. The study keeps its other conditions and has five blocks or more, over which migrations "
-        "can drift to the start of a block and spread a wrong decision.",
+        caveat="The theorem allows n^(1/6)/16 blocks, which is one at n = 16⁶, too few for anything to fail. "
+        "The study has eight times as many, which only makes it harder, and keeps all other conditions.",
     ),
-    revision=2,
+    revision=3,
 )
 EULERIAN = Study(
     "eulerian",
     "Islands on Eulerian cycles",
-    {"sweep.problem.m": [64, 128, 256, 512], "runs": 2000},
+    {"sweep.problem.m": [40, 80, 160]},
     Claim(
         "Theorem 13",
         "With log₃ m islands that migrate every m³ generations, the time falls from the order m⁴ to O(m³).",
@@ -141,7 +148,7 @@ EULERIAN = Study(
 ROYAL_ROAD = Study(
     "royal-road",
     "The real royal road",
-    {"sweep.problem.n": [24, 36, 48, 72, 96], "runs": 500},
+    {"sweep.problem.n": [36, 48, 90]},
     Claim(
         "Theorem 15",
         "A GA with one-point crossover that removes duplicates first takes O(n⁴), where mutation fails.",
@@ -149,11 +156,12 @@ ROYAL_ROAD = Study(
         Vanishes("mutation", SUCCESS),
         caveat="That mutation fails is in the text before the theorem.",
     ),
+    revision=2,
 )
 ISING_RING = Study(
     "ising-ring",
     "Colouring a ring",
-    {"sweep.problem.n": [64, 128, 256, 512, 1024], "runs": 2000},
+    {"sweep.problem.n": [32, 64, 128, 256]},
     Claim(
         "Theorem 16",
         "The (1+1) EA takes O(n³), and no less from two large blocks.",
@@ -169,13 +177,13 @@ ISING_RING = Study(
 ISING_TREE = Study(
     "ising-tree",
     "Colouring a tree",
-    {"sweep.problem.n": [63, 127, 255, 511, 1023], "runs": 2000},
+    {"sweep.problem.n": [31, 63, 127, 255]},
     Claim("Theorem 18", "On a complete binary tree, the same GA takes O(n³).", Growth("", "n^3")),
 )
 ONEMAX = Study(
     "onemax",
     "Crossover on OneMax",
-    {"sweep.problem.n": [4096, 16384, 65536, 262144], "runs": 10_000},
+    {"sweep.problem.n": [1024, 4096, 16384, 65536]},
     Claim(
         "Theorem 19",
         "Mutation alone needs at least about e n ln n; a GA that removes duplicates first, at most half.",
@@ -194,7 +202,7 @@ ONEMAX = Study(
 JUMP = Study(
     "jump",
     "Jump without a mechanism",
-    {"sweep.problem.n": [80, 160, 320, 640], "runs": 1000},
+    {"sweep.problem.n": [40, 80, 160, 320]},
     Claim(
         "Theorem 21, and the table's first row",
         "A GA with μ of the order n takes O(n^(k−1) log n), where mutation takes the order n^k.",
@@ -213,7 +221,7 @@ JUMP = Study(
 JUMP_MECHANISMS = Study(
     "jump-mechanisms",
     "Jump with a mechanism, for constant μ and k",
-    {"sweep.problem.n": [80, 160, 320], "runs": 1000},
+    {"sweep.problem.n": [80, 160, 320]},
     _row("duplicate-elimination", "Removing a duplicate first gives O(n^(k−1))", "n^(k - 1)"),
     _row("duplicate-minimization", "Removing the most frequent genotype gives O(n^(k−1))", "n^(k - 1)"),
     _row(
@@ -233,7 +241,7 @@ JUMP_MECHANISMS = Study(
 BALANCE = Study(
     "balance",
     "Balance, with slow changes",
-    {"sweep.problem.n": [256, 576, 1024], "runs": 10_000},
+    {"sweep.problem.n": [144, 256, 576]},
     Claim("Theorem 23", "Without a mechanism, a small population ends in a trap.", Vanishes("none", SUCCESS)),
     Claim("Theorem 24", "Rejecting duplicates does not change that.", Vanishes("no-duplicates", SUCCESS)),
     Claim("Theorem 25", "Nor does crowding.", Vanishes("crowding", SUCCESS)),
@@ -251,19 +259,25 @@ BALANCE = Study(
         Growth("sharing-crowding", "n^2", of_successes=True),
         caveat="One period stands for all, and the term e^(−Ω(n)) is taken as 0.",
     ),
+    revision=3,
+)
+BALANCE_TRAPS = Study(
+    "balance-traps",
+    "The traps of Balance",
+    {"sweep.problem.n": [512, 4096, 8192]},
     Claim(
         "Theorem 28",
-        "With constant probability, they never do.",
-        Persists("sharing-crowding", FAILURE),
-        caveat="A run counts as stuck after 10 n² generations. The theorem does not name its constant, so a "
-        "contradiction says only that the rate fades, or is below 1 in 1000.",
+        "With constant probability, two members with local search, sharing and crowding never succeed.",
+        Persists("", TRAP),
+        caveat="A run counts as stuck if a member enters a trap within 8n generations, and before any has "
+        "four leading ones. That misses some runs that get stuck later. The theorem does not name its "
+        "constant, so a contradiction says only that the rate fades, or is below 1 in 1000.",
     ),
-    revision=2,
 )
 MAZE = Study(
     "maze",
     "Tracking the maze",
-    {"sweep.problem.n": [16, 32, 48, 64], "runs": 1000},
+    {"sweep.problem.n": [16, 24, 32]},
     Claim("Theorem 29", "A lone parent with few offspring loses the path.", Vanishes("one parent", SUCCESS)),
     Claim(
         "Theorem 30",
@@ -275,7 +289,7 @@ MAZE = Study(
 SEMO = Study(
     "semo",
     "Parent selection with two objectives",
-    {"sweep.problem.n": [64, 128, 256, 512, 1024], "runs": 1000},
+    {"sweep.problem.n": [32, 64, 128, 256]},
     Claim(
         "Theorem 31",
         "SEMO covers the front of OneMinMax in Θ(n² log n), and that of LOTZ in Θ(n³).",
@@ -295,6 +309,7 @@ STUDIES = {
     for study in (
         TWOMAX,
         CLEARING,
+        CLEARING_TWOMAX,
         LOLZ,
         EULERIAN,
         ROYAL_ROAD,
@@ -304,6 +319,7 @@ STUDIES = {
         JUMP,
         JUMP_MECHANISMS,
         BALANCE,
+        BALANCE_TRAPS,
         MAZE,
         SEMO,
     )

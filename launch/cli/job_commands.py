@@ -94,7 +94,7 @@ def run_command(file: Path, output: Path, assignments: tuple[str, ...], quiet: b
 @click.argument("studies", nargs=-1)
 @click.option("-o", "--output", type=FILE, required=True, help="The folder for results and index.html.")
 @click.option("-n", "--ranks", type=int, help="Start this many MPI ranks.")
-@click.option("--full", is_flag=True, help="Use the sizes for a cluster.")
+@click.option("--full", is_flag=True, help="Use larger sizes.")
 def reproduce_command(studies: tuple[str, ...], output: Path, ranks: int | None, full: bool) -> None:
     """Measure the survey's claims, in all studies or in these. Exits with 1 if one is contradicted."""
     signals.supervise(lambda: complain(KeyboardInterrupt()))

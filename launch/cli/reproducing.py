@@ -32,7 +32,9 @@ def reproduce(
     for number, study in enumerate((STUDIES[name] for name in names), 1):
         if speaks:
             MESSAGES.write(f"{study.name} ({number} of {len(names)}): ")
-        path = folder / f"{study.result_name}{'-full' * full}.h5"
+        path = (
+            folder / f"{study.result_name}{'-larger' * full}.h5"
+        )  # Earlier releases had other sizes in -full.
         result = run(study.file, path, ranks=ranks, set=study.full if full else None, resume=True)
         judgements += study.judge(by_configuration(result))
         experiments[study.name] = result.header.experiment

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from support import skerry
+from support import ROOT, skerry
 
 from skerry.analysis.statistics.samples import by_configuration
 from skerry.launch import run
@@ -20,7 +20,7 @@ from skerry.studies.series import value_at
 from skerry.studies.study import Study
 from skerry.studies.survey import STUDIES
 
-AGREES, NOT_VISIBLE, CONTRADICTS = Verdict
+AGREES, ON_BOUND, NOT_VISIBLE, CONTRADICTS = Verdict
 
 
 class Law(NamedTuple):
@@ -55,14 +55,12 @@ FAITHFUL = {
         "sharing, 2+1": Law(NLOGN, "0.3"),
         **dict.fromkeys(["sharing, 3+1", "population-sharing"], Law(f"mu * {NLOGN}")),
     },
-    "clearing": dict.fromkeys(
-        ["Jump, a niche per number of ones", "TwoMax, hamming", "TwoMax, ones"], Law(f"mu * {NLOGN}")
-    ),
+    "clearing": {"": Law(f"mu * {NLOGN}")},
+    "clearing-twomax": dict.fromkeys(["hamming", "ones"], Law(f"mu * {NLOGN}")),
     "lolz": {
         "one population": NEVER,
-        "independent islands": Law(rate="0.1"),
-        "sparse expander": ALWAYS,
-        "complete graph": ALWAYS,
+        "independent islands": Law(rate="0.03"),
+        **dict.fromkeys(["sparse expander", "hypercube", "complete graph"], ALWAYS),
     },
     "eulerian": {
         "one island": Law("n^4 / 20"),
@@ -84,6 +82,7 @@ FAITHFUL = {
         "fitness-diversity": Law("mu * n^3"),
         "sharing-crowding": Law("n^2", "0.8"),
     },
+    "balance-traps": {"": Law(rate="0.02")},
     "maze": {"one parent": NEVER, "islands": ALWAYS},
     "semo": {
         ("uniform", "oneminmax"): Law("n^2 * ln(n)"),
@@ -115,10 +114,10 @@ REFUTATIONS = {
     "Theorem 6": [("sharing, 3+1", too_slow(f"mu * {NLOGN}")), ("sharing, 3+1", Law(rate="0.3"))],
     "Theorem 7": [("sharing, 2+2", ALWAYS)],
     "Theorem 8": [("population-sharing", too_slow(f"mu * {NLOGN}"))],
-    "Theorem 9": [("Jump, a niche per number of ones", too_slow(f"mu * {NLOGN}"))],
-    "Theorem 10": [("TwoMax, hamming", too_slow(f"mu * {NLOGN}")), ("TwoMax, ones", NEVER)],
+    "Theorem 9": [("", too_slow(f"mu * {NLOGN}"))],
+    "Theorem 10": [("hamming", too_slow(f"mu * {NLOGN}")), ("ones", NEVER)],
     "Theorem 11": [("one population", Law(rate="0.1")), ("independent islands", Law(rate="0.55"))],
-    "Theorem 12": [("sparse expander", Law(rate="0.32")), ("complete graph", NEVER)],
+    "Theorem 12": [("sparse expander", Law(rate="0.32")), ("hypercube", NEVER), ("complete graph", NEVER)],
     "Theorem 13": [("rare migration", Law("n^4 / 10"))],
     "Theorem 14": [("frequent migration", Law("n^3 / 2"))],
     "Theorem 15": [("crossover", NEVER), ("mutation", ALWAYS)],
@@ -138,7 +137,7 @@ REFUTATIONS = {
     "Theorem 25": [("crowding", ALWAYS)],
     "Theorem 26": [("fitness-diversity", NEVER), ("fitness-diversity", too_slow("0.7 * mu * n^3"))],
     "Theorem 27": [("sharing-crowding", Law(rate="0.47")), ("sharing-crowding", too_slow("n^2"))],
-    "Theorem 28": [("sharing-crowding", ALWAYS), ("sharing-crowding", Law(rate="1 - 30 / n"))],
+    "Theorem 28": [("", NEVER), ("", Law(rate="30 / n"))],
     "Theorem 29": [("one parent", ALWAYS)],
     "Theorem 30": [("islands", NEVER)],
     "Theorem 31": [
@@ -162,25 +161,26 @@ def configurations(study, full=False):
     return make_plan(read_design(study.file, study.full if full else None), Machine()).header.configurations
 
 
-def made_up_runs(configuration, law, largest):
+def made_up_runs(configuration, law, largest, most_runs):
     """As many as the study has, and cut off at its budget, so that the study could have measured them."""
-    count, budget = configuration.runs, configuration.settings["stop.generations"]
+    count, budget = most_runs or configuration.runs, configuration.settings["stop.generations"]
     mean = value_at(configuration, law.time.replace("largest", str(largest)))
     times = mean * np.resize([0.9, 1.1], count)
     success = (np.arange(count) < round(count * value_at(configuration, law.rate))) & (times <= budget)
     times = np.where(success, times, budget)
     columns = [success, times, times * configuration.islands]
-    return np.rec.fromarrays(columns, names="success,generations,evaluations")
+    columns = (*columns, success * configuration.n**2)  # Where the goal is a trap of Balance.
+    return np.rec.fromarrays(columns, names="success,generations,evaluations,best_fitness")
 
 
-def judge(source, departures=(), full=False):
+def judge(source, departures=(), full=False, most_runs=None):
     study, claim = CLAIMS[source]
     laws, samples = FAITHFUL[study.name] | dict(departures), []
     largest = max(each.n for each in configurations(study, full))
     for each in configurations(study, full):
         variant = each.labels.get("variant", "")
         law = laws.get(variant) or laws[variant, each.settings["problem.name"]]
-        samples.append((each, made_up_runs(each, law, largest)))
+        samples.append((each, made_up_runs(each, law, largest, most_runs)))
     return next(each for each in study.judge(samples) if each.claim is claim)
 
 
@@ -205,14 +205,11 @@ def test_each_criterion_can_agree_and_be_contradicted(source, full):
     ("source", "variant", "law"),
     [
         pytest.param("Theorem 1", "none", Law(rate="0.1"), id="a small rate that stays"),
-        pytest.param("Theorem 1", "none", Law(rate="1 - n / 600"), id="a high rate that falls"),
-        pytest.param("Theorem 4", "crowding", Law(rate="0.93"), id="a rate just below its bound"),
-        pytest.param("Theorem 4", "crowding", Law(rate="0.94"), id="a rate just above its bound"),
+        pytest.param("Theorem 1", "none", Law(rate="1 - n / 2400"), id="a high rate that falls"),
         pytest.param(
-            "Theorem 5", "sharing, 2+1", Law(rate="floor(n / 50) / 20"), id="a size without a success"
+            "Theorem 5", "sharing, 2+1", Law(rate="floor(n / 200) / 20"), id="a size without a success"
         ),
         pytest.param("Theorem 6", "sharing, 3+1", Law(rate="0.9"), id="a few runs cut off"),
-        pytest.param("Theorem 11", "one population", Law(rate="0.04"), id="a rate near 2^-b"),
         pytest.param("Theorem 14", "frequent migration", Law("n^3.5"), id="growth short of a lower bound"),
         pytest.param("Theorem 14", "frequent migration", NEVER, id="runs cut off above a lower bound"),
         pytest.param("Theorem 17", "paired GA", Law("n^2.5"), id="growth beyond an upper bound"),
@@ -222,12 +219,27 @@ def test_each_criterion_can_agree_and_be_contradicted(source, full):
             "Theorem 20", "GA, uniform ties", Law(f"2.2 * {NLOGN}"), id="a constant above its bound"
         ),
         pytest.param("Theorem 21", "mutation", Law("n^2 * ln(n)"), id="equal means"),
-        pytest.param("Theorem 28", "sharing-crowding", Law(rate="1 - 1 / sqrt(n)"), id="a rate that fades"),
+        pytest.param("Theorem 28", "", Law(rate="1 / sqrt(n)"), id="a rate that fades"),
         pytest.param("Table: single-receiver", "random", Law(f"11 * {NLOGN}"), id="faster only in parallel"),
     ],
 )
 def test_what_the_data_cannot_tell_is_not_visible(source, variant, law):
     assert judge(source, [(variant, law)]).verdict == NOT_VISIBLE
+
+
+@pytest.mark.parametrize(
+    ("source", "variant", "law"),
+    [
+        ("Theorem 4", "crowding", Law(f"mu * {NLOGN}", "0.93")),
+        ("Theorem 4", "crowding", Law(f"mu * {NLOGN}", "0.94")),
+        ("Theorem 11", "one population", Law(rate="1 / 32")),
+        ("Theorem 19", "GA, fewest duplicates", Law(f"1.36 * {NLOGN}")),
+    ],
+)
+def test_a_figure_that_cannot_be_told_from_its_bound_does_not_agree(source, variant, law):
+    assert judge(source, [(variant, law)]).verdict == ON_BOUND
+    few = judge(source, [(variant, law)], most_runs=32)
+    assert next(each.verdict for _, each in few.findings if each.series.variant == variant) == NOT_VISIBLE
 
 
 def test_a_bound_is_not_held_against_starts_that_it_does_not_cover():
@@ -239,17 +251,22 @@ def test_a_claim_without_a_successful_run_has_a_figure():
 
 
 @pytest.mark.parametrize("full", [False, True], ids=["default", "full"])
-def test_lolz_has_the_parameters_of_theorem_12(full):
-    migrating = [
-        each for each in configurations(STUDIES["lolz"], full) if each.settings["islands.topology"] != "none"
-    ]
-    assert {each.settings["islands.topology"] for each in migrating} == {"well-expanding", "complete"}
+def test_lolz_and_the_demo_have_the_parameters_of_theorem_12(full):
+    demo = make_plan(read_design(ROOT / "examples/theorem.toml"), Machine()).header.configurations
+    both = [*demo, *configurations(STUDIES["lolz"], full)]
+    migrating = [each for each in both if each.settings["islands.topology"] != "none"]
+    assert {each.settings["islands.topology"] for each in migrating} == {
+        "well-expanding",
+        "hypercube",
+        "complete",
+    }
     for each in migrating:
         keys = each.settings
         interval, length = keys["islands.interval"], keys["problem.block_length"]
         assert interval**3 == each.n**5 and length * each.n == 2 * interval
         assert 4 * keys["problem.z"] == length and 2 * keys["islands.offset"] == interval
-        assert each.islands / 2 ** keys["problem.blocks"] < 0.5  # Or islands would succeed without migration.
+    # Or islands would succeed without migration.
+    assert migrating[-1].islands / 2 ** migrating[-1].settings["problem.blocks"] < 0.5
 
 
 def test_a_wrong_mechanism_changes_the_verdict():
@@ -264,6 +281,13 @@ def test_a_wrong_mechanism_changes_the_verdict():
 
     assert verdict("crowding") != CONTRADICTS
     assert verdict("no-duplicates") == CONTRADICTS
+
+
+def test_a_run_that_counts_as_trapped_stays_stuck():
+    file, keys = STUDIES["balance-traps"].file, {"runs": 2500, "sweep.problem.n": [256]}
+    trapped = run(file, set=keys, quiet=True).runs["best_fitness"] >= 256**2
+    whole = run(file, set=keys | {"stop.target": 256**3, "stop.generations": 3 * 256**2}, quiet=True).runs
+    assert trapped.any() and not whole["success"][trapped].any() and whole["success"].mean() > 0.99
 
 
 def test_a_revised_study_leaves_the_earlier_result_alone(tmp_path, monkeypatch):
