@@ -11,10 +11,16 @@ import tempfile
 from pathlib import Path
 
 from core import RING, SLOWEST_TO_COMPILE
-from timing import ROOT, SCRATCH, command, show, side_by_side
+from timing import NO_LEAP, ROOT, SCRATCH, command, show, side_by_side
 
 RELEASE = "c84f97e"
-TINY = {"seed": 1, "runs": 1, "problem.name": "onemax", "problem.n": 10, "stop.generations": 1000}
+TINY: dict[str, object] = {
+    "seed": 1,
+    "runs": 1,
+    "problem.name": "onemax",
+    "problem.n": 10,
+    "stop.generations": 1000,
+}
 GA = {"algorithm.name": "ga", "algorithm.mu": 10}
 FIRST = {"the (1+1) EA": {}, "a GA": GA, "islands": RING, "a GA with sharing on Balance": SLOWEST_TO_COMPILE}
 FURTHER = {  # Each follows the (1+1) EA on OneMax.
@@ -89,10 +95,15 @@ def new_cache(like: str | None = None) -> str:
     return shutil.copytree(like, cache, dirs_exist_ok=True) if like else cache
 
 
+def tiny(python: str) -> dict[str, object]:
+    """The first release cannot leap, so neither does this one."""
+    return TINY | NO_LEAP if python == sys.executable else TINY
+
+
 def start(python: str, cache: str, keys: dict[str, object]) -> float:
     """The seconds of a whole `skerry run`."""
     (file := SCRATCH / "tiny.toml").write_text(
-        "".join(f"{key} = {json.dumps(value)}\n" for key, value in (TINY | keys).items())
+        "".join(f"{key} = {json.dumps(value)}\n" for key, value in (tiny(python) | keys).items())
     )
     program = Path(python).with_name("skerry")
     return command(program, "run", file, "-o", SCRATCH / "tiny.h5", "--force", SKERRY_CACHE=cache)[0]
@@ -114,7 +125,7 @@ def in_a_new_process(python: str, keys: dict[str, object]) -> float:
 
 def in_a_sweep(python: str, keys: dict[str, object]) -> float:
     """The seconds of a run in a process that has just compiled the (1+1) EA."""
-    words = [python, "-P", "-c", SWEEP, json.dumps(TINY), json.dumps(TINY | keys)]
+    words = [python, "-P", "-c", SWEEP, json.dumps(tiny(python)), json.dumps(tiny(python) | keys)]
     return float(subprocess.check_output(words, env=os.environ | {"SKERRY_CACHE": new_cache()}))
 
 

@@ -60,8 +60,9 @@ def ranks() -> None:
 
 
 def start() -> None:
-    tiny = {"runs": 1, "problem.n": 10, "stop.generations": 1000}
-    for name, keys in (("the (1+1) EA", {}), ("a GA with sharing on Balance", SLOWEST_TO_COMPILE)):
+    tiny = {"runs": 1, "problem.n": 10, "stop.generations": 1000, **NO_LEAP}
+    cases = {"the (1+1) EA": {}, "the same, leaping": {"algorithm.leap": True}}
+    for name, keys in (cases | {"a GA with sharing on Balance": SLOWEST_TO_COMPILE}).items():
         cold = job("onemax", keys=tiny | keys, SKERRY_CACHE=tempfile.mkdtemp(dir=SCRATCH))[0]
         show(f"a first start of {name} / the limit", cold, 15, "s", at_most=1)
     warm, imports = side_by_side(
@@ -102,7 +103,7 @@ def sweeps() -> None:
         return measure
 
     ga = {"algorithm.name": "ga", "algorithm.mu": 10, **RING}
-    for name, keys in (("the (1+1) EA", {}), ("a GA on a ring", ga)):
+    for name, keys in (("the (1+1) EA", NO_LEAP), ("a GA on a ring", ga)):
         swept, single = side_by_side(seconds(501, 1, keys), seconds(1, 501, keys))
         show(f"a configuration of {name} / the limit", 1000 * (swept - single) / 500, 10, "ms", at_most=1)
 

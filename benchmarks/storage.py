@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from timing import SCRATCH, show
+from timing import NO_LEAP, SCRATCH, show
 
 from skerry.launch import run
 from skerry.results.hdf5.files import parts_folder
 
 RUNS = 10**6
-SHORT = {"seed": 1, "problem": {"name": "onemax", "n": 20}}
+SHORT = {"seed": 1, "problem": {"name": "onemax", "n": 20}, **NO_LEAP}
 
 
 @contextlib.contextmanager

@@ -76,7 +76,7 @@ def count_generations(axes: Axes) -> None:
     prefixed = EngFormatter(sep="")
 
     def text(value: float, position: int | None) -> str:
-        return prefixed(value) if axes.get_xlim()[1] < 1e12 else f"{value:.3g}".replace("e+", "e")
+        return prefixed(value) if axes.get_xlim()[1] < 1e9 else f"{value:.3g}".replace("e+", "e")
 
     axes.xaxis.set(major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True), major_formatter=text)
 
