@@ -19,6 +19,7 @@ EXPERIMENT = {
     "seed": 5,
     "runs": 2,
     "problem": {"name": "onemax", "n": 70},
+    "algorithm": {"leap": False},  # The job must last long enough to be interrupted.
     "islands": {"count": 4, "topology": "ring", "interval": 100_000},
     "stop": {"goal": "none", "generations": 20_000_000},
 }

@@ -8,8 +8,9 @@ import subprocess
 import sys
 
 import pytest
-from support import BIN, ROOT, write_toml
+from support import BIN, ROOT, until, write_toml
 
+from skerry import summary
 from skerry.launch.mpi.mpiexec import DEFAULTS
 from skerry.results import load
 
@@ -122,7 +123,10 @@ def test_ranks_save_and_stop_with_the_process_that_started_them(tmp_path, number
     write_toml(tmp_path / "e.toml", EXPERIMENT | {"stop": {"goal": "none", "generations": 10**12}})
     with subprocess.Popen([*RUN, "-n", "2"], cwd=tmp_path, stderr=subprocess.PIPE) as process:
         assert b"on 2 ranks" in process.stderr.readline()
-        process.send_signal(number)
+        try:  # A rank that is stopped before its first run has nothing to save.
+            until(lambda: str(summary(tmp_path / "out.h5")).count("Best so far") == 2)
+        finally:
+            process.send_signal(number)
         assert process.wait(120) == (75 if number == signal.SIGTERM else -number)
         process.communicate(timeout=120)  # The launcher holds the pipe for as long as it lives.
     assert len(list(tmp_path.glob("out.h5.parts/*.state"))) == 2
