@@ -56,12 +56,19 @@ def objectives_of(algorithm: Section) -> int:
     return 1
 
 
+def _is_only_timed(stop: Section) -> bool:
+    """Such a run is meant to last its seconds, and a leap would take it to the last generation at once."""
+    given = {key for key, value in stop.given.items() if value is not None}
+    return given == {"goal", "seconds"} and str(stop.given["goal"]).strip().lower() == "none"
+
+
 class Model:
     """Everything that decides the result of a run, but for the run's number."""
 
     def __init__(self, sections: Mapping[str, Section], seed: int) -> None:
         self.seed = seed
         self.problem = build_problem(sections["problem"], objectives_of(sections["algorithm"]))
+        self._leaps_by_default = not _is_only_timed(sections["stop"])
         self._choose_islands(sections["algorithm"], sections["islands"])
         self._choose_migration(sections["islands"])
         self._choose_crossover(sections["islands"])
@@ -83,7 +90,7 @@ class Model:
     def _algorithm(self, section: Section) -> Algorithm:
         choice = Choice(ALGORITHMS, default_algorithm(self.problem))
         algorithm = section.choose("name", choice, problem=self.problem, n=self.problem.n)
-        if section.get("leap", bool, True):
+        if section.get("leap", bool, self._leaps_by_default):
             algorithm = leaping(algorithm, self.problem)
         section.resolved["leap"] = algorithm.leaps
         return algorithm

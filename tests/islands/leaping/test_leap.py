@@ -213,6 +213,12 @@ def test_a_trapped_run_ends_while_its_evaluations_can_be_counted(stop):
     assert rows["evaluations"].tolist() == [2**63 - 32] and not rows["success"].any()
 
 
+def test_a_run_that_only_its_seconds_end_leaps_only_if_asked_to():
+    keys = {"problem": ONEMAX, "stop": {"goal": "none", "seconds": 0.2}}
+    assert simulate(**keys).runs["generations"][0] < 10**12
+    assert simulate(**keys, algorithm={"leap": True}).configurations[0].leaps
+
+
 def test_the_single_receiver_leaps_too():
     islands = {"count": 3, "topology": "single-receiver", "interval": 10**15}
     rows = simulate(problem=TRAP, islands=islands, stop={"generations": 10**17}).runs
@@ -234,7 +240,7 @@ PEAK_AND_PLATEAU = [*np.arange(50) / 100, 1, *[-1] * 11, *[2] * 19, *[-1] * 19, 
 @pytest.mark.parametrize("count", [1, 6])
 def test_a_turn_ends_when_moves_come_thick_after_a_long_wait(count, goal):
     problem, stop = {"name": "unitation", "values": PEAK_AND_PLATEAU}, {"seconds": 2, "goal": goal}
-    rows = simulate(problem=problem, islands={"count": count}, stop=stop).runs
+    rows = simulate(problem=problem, algorithm={"leap": True}, islands={"count": count}, stop=stop).runs
     assert rows["best_fitness"][0] == 2 and 10**9 < rows["best_generation"][0] < rows["generations"][0]
 
 
