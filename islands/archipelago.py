@@ -27,9 +27,7 @@ class Pace(Struct):
     """How the islands keep in step. None of it shows in the results."""
 
     def __init__(self, may_overshoot: bool, shortest: int, longest: int, share: int) -> None:
-        self.may_overshoot = (
-            may_overshoot  # Whether an island can pass the generation in which another halts.
-        )
+        self.may_overshoot = may_overshoot  # Whether an island can pass another's halt.
         self.shortest, self.longest, self.share = shortest, longest, share
 
     def stretch(self, now: int) -> int:

@@ -75,9 +75,8 @@ def figure_of(judgement: Judgement) -> Figure:
         _draw(panels[0], finding.series, finding.series.rates(rule.outcome), name, names.index(name))
         panels[0].set_ylabel(f"{rule.outcome} rate")
     if rates:
-        top = (
-            panels[0].dataLim.ymax if panels[0].dataLim.ymax < 0.01 else 1
-        )  # Or a rare event looks like none.
+        highest = panels[0].dataLim.ymax
+        top = highest if highest < 0.01 else 1  # Or a rare event looks like none.
         panels[0].set_ylim(-0.04 * top, 1.04 * top)
     of_successes = any(isinstance(rule, Growth) and rule.of_successes for rule, _ in findings)
     for name, series in times.items():

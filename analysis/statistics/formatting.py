@@ -84,8 +84,6 @@ def amount(value: float, decimals: int = 1, of_large: int = 0) -> str:
 
 
 def _scientific(value: float, decimals: int) -> str:
-    return (
-        f"{value:.{decimals}e}".replace("e+0", "e").replace("e+", "e")
-        if math.isfinite(value)
-        else amount(value)
-    )
+    if not math.isfinite(value):
+        return amount(value)
+    return f"{value:.{decimals}e}".replace("e+0", "e").replace("e+", "e")

@@ -32,9 +32,8 @@ def reproduce(
     for number, study in enumerate((STUDIES[name] for name in names), 1):
         if speaks:
             MESSAGES.write(f"{study.name} ({number} of {len(names)}): ")
-        path = (
-            folder / f"{study.result_name}{'-larger' * full}.h5"
-        )  # Earlier releases had other sizes in -full.
+        # Not -full: earlier releases stored other sizes under that name, which could not be resumed.
+        path = folder / f"{study.result_name}{'-larger' * full}.h5"
         result = run(study.file, path, ranks=ranks, set=study.full if full else None, resume=True)
         judgements += study.judge(by_configuration(result))
         experiments[study.name] = result.header.experiment
